@@ -1,0 +1,32 @@
+//! Finds the mistakes in a drawing. Each rule is a file in `rules`; `driver` runs only what an edit can affect.
+
+mod driver;
+mod fix;
+mod flow;
+mod problem;
+mod rules;
+mod view;
+
+pub use driver::Checker;
+pub use fix::Fix;
+pub use flow::{split_shares, taken_by};
+pub use problem::{Problem, Rule, Severity};
+pub use rules::attachment_fault;
+
+use crate::model::Model;
+
+/// Every problem in the model, errors first. Errors stop solving; warnings do not.
+pub fn check(model: &Model) -> Vec<Problem> {
+    Checker::once(model).problems()
+}
+
+/// The candidate that `wrong` is most likely a misspelling of.
+pub fn nearest_name<'a>(wrong: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let wrong = wrong.to_lowercase();
+    let distances = candidates.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
+    let (distance, name) = distances.min_by_key(|(distance, _)| *distance)?;
+    (distance <= wrong.chars().count().div_ceil(3) && distance < name.chars().count()).then_some(name)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,112 @@
+//! A cycle of waits that the jobs in it can fill (Balsamo, De Nitto Personè and Onvural, 2001).
+
+use super::waits::{self, Through, Wait};
+use super::*;
+use crate::check::flow::{Start, Trace};
+use crate::model::NodeKind;
+use crate::quantity::{Expect, print};
+use petgraph::algo::{astar, kosaraju_scc};
+use petgraph::graphmap::DiGraphMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How many waits of one tangle are tried as the start of its smallest cycle.
+const MOST_TRIES: usize = 200;
+
+pub fn deadlock_risks(view: &View) -> Vec<Problem> {
+    let waits = lasting_waits(view, waits::all(view));
+    let graph: DiGraphMap<Id, ()> = waits.iter().flat_map(|wait| wait.on.iter().map(|on| (wait.holder, *on))).collect();
+    let tangles = kosaraju_scc(&graph).into_iter().map(BTreeSet::from_iter);
+    tangles.filter_map(|tangle| fillable_cycle(view, &waits, &tangle)).map(|cycle| report(view, &cycle)).collect()
+}
+
+/// Leaves out the waits that something which can never be stuck would end.
+fn lasting_waits(view: &View, mut waits: BTreeSet<Wait>) -> Vec<Wait> {
+    loop {
+        let holders: BTreeSet<Id> = waits.iter().map(|wait| wait.holder).collect();
+        let passes = |wait: &Wait| wait.on.is_empty() || !wait.on.iter().all(|on| holders.contains(on));
+        // A job that draws its destination again gets out by any one open way.
+        let escapes = |wait: &&Wait| passes(wait) && wait.through != Through::Nesting && waits::redraws(view, wait.holder);
+        let escaping: BTreeSet<Id> = waits.iter().filter(escapes).map(|wait| wait.holder).collect();
+        let before = waits.len();
+        waits.retain(|wait| !passes(wait) && (wait.through == Through::Nesting || !escaping.contains(&wait.holder)));
+        if waits.len() == before {
+            return waits.into_iter().collect();
+        }
+    }
+}
+
+fn fillable_cycle<'a>(view: &View, waits: &'a [Wait], tangle: &BTreeSet<Id>) -> Option<Vec<&'a Wait>> {
+    let mut cheapest = BTreeMap::<(Id, Id), (u64, &Wait)>::new();
+    for wait in waits.iter().filter(|wait| tangle.contains(&wait.holder)) {
+        for on in wait.on.iter().filter(|on| tangle.contains(on)) {
+            let entry = (jobs_to_fill(view, wait), wait);
+            cheapest.entry((wait.holder, *on)).and_modify(|best| *best = entry.min(*best)).or_insert(entry);
+        }
+    }
+    let graph: DiGraphMap<Id, u64> = cheapest.iter().map(|((from, to), (jobs, _))| (*from, *to, *jobs)).collect();
+    cheapest.iter().take(MOST_TRIES).find_map(|(&(from, to), &(jobs, wait))| {
+        let (rest, path) = astar(&graph, to, |node| node == from, |(_, _, jobs)| *jobs, |_| 0)?;
+        let cycle: Vec<&Wait> = std::iter::once(wait).chain(path.windows(2).map(|pair| cheapest[&(pair[0], pair[1])].1)).collect();
+        most_jobs(view, &cycle).is_none_or(|available| available >= jobs + rest).then_some(cycle)
+    })
+}
+
+fn count(view: &View, owner: Id, quantity: &crate::quantity::Quantity) -> u64 {
+    view.number(owner, quantity, Expect::Count).map_or(0, |count| count as u64)
+}
+
+/// How many jobs this part of a cycle holds when it is stuck, not counting those also held further on.
+fn jobs_to_fill(view: &View, wait: &Wait) -> u64 {
+    let replicas = view.node(wait.holder).and_then(|node| node.component()?.replicas.as_ref());
+    let replicas = replicas.map_or(1, |replicas| count(view, wait.holder, replicas));
+    match &wait.through {
+        Through::Nesting => 0,
+        Through::Rendezvous => replicas,
+        Through::Buffer { buffer: id, class } => {
+            let Some(buffer) = view.node(*id).and_then(|node| node.buffer()) else { return replicas };
+            let own = buffer.class_capacity.iter().filter(|entry| entry.class == *class).map(|entry| &entry.count);
+            replicas + own.chain(&buffer.capacity).map(|places| count(view, *id, places)).min().unwrap_or(0)
+        }
+    }
+}
+
+/// How many jobs can be in the cycle at once, if there is a limit.
+fn most_jobs(view: &View, cycle: &[&Wait]) -> Option<u64> {
+    let holders: Vec<Id> = cycle.iter().map(|wait| wait.holder).collect();
+    let passes = |trace: &&Trace| trace.states.iter().any(|state| holders.contains(&state.place.node));
+    let traces: Vec<&Trace> = view.traces().filter(passes).collect();
+    if traces.is_empty() || traces.iter().flat_map(|trace| &trace.states).any(|state| state.kind == Kind::Fork) {
+        return None;
+    }
+    let population = |trace: &&Trace| match (&trace.start, &view.node(trace.origin)?.kind) {
+        (Start::Users(_), NodeKind::Users(users)) => Some(count(view, trace.origin, &users.count)),
+        (Start::Initial(_), NodeKind::Buffer(buffer)) => Some(buffer.initial.iter().map(|entry| count(view, trace.origin, &entry.count)).sum()),
+        _ => None,
+    };
+    let buffers = cycle.iter().filter_map(|wait| match wait.through {
+        Through::Buffer { buffer, .. } => Some(buffer),
+        _ => None,
+    });
+    let places: Vec<Id> = buffers.chain(holders.iter().copied()).collect();
+    let pools = view.mentioning(holders[0]).iter().filter_map(|id| match view.element(*id)? {
+        Element::Pool(pool) if places.iter().all(|place| view.mentioning(*place).contains(id)) => Some(count(view, *id, &pool.limit)),
+        _ => None,
+    });
+    pools.chain(traces.iter().map(population).sum::<Option<u64>>()).min()
+}
+
+fn report(view: &View, cycle: &[&Wait]) -> Problem {
+    let holders: Vec<Id> = cycle.iter().map(|wait| wait.holder).collect();
+    let names = print::list(&holders.iter().map(|id| view.label(*id)).collect::<Vec<_>>());
+    let message = match holders.len() {
+        1 => format!("{names} can end up waiting for itself, and then stops for good."),
+        _ => format!("{names} can end up waiting for each other, and then stop for good."),
+    };
+    let hint = "Make one hand-over in the cycle asynchronous and unbounded, or admit fewer jobs with a pool.";
+    let problem = Problem::new(view, Rule::DeadlockRisk, &holders, message, hint);
+    let mut ways = cycle.iter().rev().filter_map(|wait| wait.attachment);
+    match ways.find(|way| view.attachment(*way).is_some_and(|way| way.sync && !way.call)) {
+        Some(way) => problem.fixed_by(format!("Let {} queue", view.label(way)), Repair::Clear(way, Setting::Sync)),
+        None => problem,
+    }
+}

@@ -1,0 +1,109 @@
+//! Errors and warnings that point at file, line and column.
+
+use crate::check::{Problem, Severity};
+use crate::formats::ron::Places;
+use crate::formats::{Opened, ReadError, column_of, line_of};
+use crate::study::SolveError;
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde_json::{Value, json};
+use std::io::IsTerminal;
+use std::ops::Range;
+use std::path::Path;
+
+/// More than this many problems at once help nobody; `--json` lists them all.
+const MOST_SHOWN: usize = 50;
+
+struct Message<'a> {
+    level: Level<'a>,
+    rule: Option<&'a str>,
+    title: &'a str,
+    hint: Option<&'a str>,
+}
+
+fn render(message: Message, place: Option<(&Path, &str, Range<usize>)>, stream: &impl IsTerminal) -> String {
+    let title = message.level.primary_title(message.title);
+    let mut group = Group::with_title(match message.rule {
+        Some(rule) => title.id(rule),
+        None => title,
+    });
+    if let Some((path, text, span)) = place {
+        group = group.element(Snippet::source(text).path(path.to_string_lossy()).annotation(AnnotationKind::Primary.span(span)));
+    }
+    let group = group.elements(message.hint.map(|hint| Level::HELP.message(hint)));
+    let coloured = stream.is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    (if coloured { Renderer::styled() } else { Renderer::plain() }).render(&[group])
+}
+
+fn error<'a>(title: &'a str, hint: Option<&'a str>) -> Message<'a> {
+    Message { level: Level::ERROR, rule: None, title, hint }
+}
+
+pub fn plain(message: impl ToString) -> String {
+    render(error(&message.to_string(), None), None, &std::io::stderr())
+}
+
+pub fn unreadable(path: &Path, fault: &ReadError) -> String {
+    match fault.place() {
+        Some(place) => render(error(fault.message(), fault.hint()), Some((path, &place.text, place.span.clone())), &std::io::stderr()),
+        None => plain(fault),
+    }
+}
+
+/// The problems of a file, with their places in it.
+pub struct Diagnostics<'a> {
+    path: &'a Path,
+    opened: &'a Opened,
+    problems: &'a [Problem],
+    places: std::cell::OnceCell<Places<'a>>,
+}
+
+impl<'a> Diagnostics<'a> {
+    pub fn new(path: &'a Path, opened: &'a Opened, problems: &'a [Problem]) -> Self {
+        Self { path, opened, problems, places: Default::default() }
+    }
+
+    fn places(&self) -> &Places<'a> {
+        self.places.get_or_init(|| Places::new(&self.opened.text, &self.opened.model))
+    }
+
+    fn span(&self, problem: &Problem) -> Option<Range<usize>> {
+        self.places().of(*problem.subjects.first()?, problem.excerpt.as_deref())
+    }
+
+    fn place(&self, span: Option<Range<usize>>) -> Option<(&Path, &str, Range<usize>)> {
+        span.map(|span| (self.path, self.opened.text.as_str(), span))
+    }
+
+    pub fn text(&self, stream: &impl IsTerminal) -> String {
+        let one = |problem: &Problem| {
+            let level = if problem.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+            let message = Message { level, rule: Some(problem.rule.name()), title: &problem.message, hint: Some(&problem.hint) };
+            render(message, self.place(self.span(problem)), stream) + "\n"
+        };
+        let mut parts: Vec<String> = self.problems.iter().take(MOST_SHOWN).map(one).collect();
+        if self.problems.len() > MOST_SHOWN {
+            parts.push(format!("… and {} more, which `check --json` lists.\n", self.problems.len() - MOST_SHOWN));
+        }
+        parts.join("\n")
+    }
+
+    pub fn json(&self) -> Value {
+        let one = |problem: &Problem| {
+            let mut entry = json!(problem);
+            if let Some(span) = self.span(problem) {
+                entry["line"] = line_of(&self.opened.text, span.start).into();
+                entry["column"] = column_of(&self.opened.text, span.start).into();
+            }
+            entry
+        };
+        json!({ "problems": self.problems.iter().map(one).collect::<Vec<_>>() })
+    }
+
+    pub fn declined(&self, refusal: &SolveError) -> String {
+        let span = match refusal {
+            SolveError::Declined { element: Some(name), .. } => self.opened.model.find(name).and_then(|id| self.places().of(id, None)),
+            _ => None,
+        };
+        render(error(&refusal.to_string(), None), self.place(span), &std::io::stderr())
+    }
+}

@@ -1,0 +1,36 @@
+//! A progress bar that appears on a terminal once a solve has taken a moment.
+
+use crate::study::Observer;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+const PATIENCE: Duration = Duration::from_millis(300);
+const STEPS: u64 = 1000;
+
+pub struct Bar {
+    started: Instant,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Bar {
+    pub fn new() -> Self {
+        Self { started: Instant::now(), bar: OnceLock::new() }
+    }
+
+    fn shown(&self) -> Option<&ProgressBar> {
+        let create = || {
+            let style = ProgressStyle::with_template("Solving {bar:30} {percent:>3}% {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+            ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear)
+        };
+        (self.started.elapsed() > PATIENCE).then(|| self.bar.get_or_init(create))
+    }
+}
+
+impl Observer for Bar {
+    fn progress(&self, fraction: f64) {
+        if let Some(bar) = self.shown() {
+            bar.set_position((fraction * STEPS as f64) as u64);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Gives places to elements that have none, or to all of them.
+
+mod layers;
+
+use super::geometry::{Area, Point, point};
+use super::{EMPTY_CONTAINER, footprint, padded};
+use crate::model::{Edit, Element, Id, Model};
+
+const GAP: f32 = 40.0;
+
+/// Places what has no place, and moves nothing that has one.
+pub fn complete(model: &Model) -> Edit {
+    let mut draft = Draft { model: model.clone(), edit: Edit::default() };
+    if model.nodes().all(|(_, node)| node.at.is_none()) {
+        draft.place_all_nodes();
+    } else {
+        draft.place_new_nodes();
+    }
+    draft.place_the_rest(false);
+    draft.edit
+}
+
+/// Lays the whole drawing out afresh, from left to right.
+pub fn arrange(model: &Model) -> Edit {
+    let mut draft = Draft { model: model.clone(), edit: Edit::default() };
+    draft.place_all_nodes();
+    draft.place_the_rest(true);
+    draft.edit
+}
+
+/// The model as placed so far, and the edit that gets there.
+struct Draft {
+    model: Model,
+    edit: Edit,
+}
+
+impl Draft {
+    fn alter(&mut self, id: Id, alter: impl FnOnce(&mut Element)) {
+        let edit = self.model.altering(id, alter);
+        self.edit.changes.extend(edit.changes.iter().cloned());
+        self.model.apply(edit);
+    }
+
+    fn place(&mut self, id: Id, at: Point) {
+        self.alter(id, |element| match element {
+            Element::Node(node) => node.at = Some(at.into()),
+            Element::Note(note) => note.at = Some(at.into()),
+            _ => {}
+        });
+    }
+
+    fn footprints(&self) -> Vec<Area> {
+        self.model.nodes().filter_map(|(_, node)| Some(footprint(node, node.at?.into()))).collect()
+    }
+
+    fn place_all_nodes(&mut self) {
+        layers::centres(&self.model).into_iter().for_each(|(id, centre)| self.place(id, centre));
+    }
+
+    /// Each goes to the right of something that feeds it, or else below the drawing, and then down until it is clear.
+    fn place_new_nodes(&mut self) {
+        let mut taken = self.footprints();
+        let new: Vec<_> = self.model.nodes().filter(|(_, node)| node.at.is_none()).map(|(id, node)| (id, node.clone())).collect();
+        for (id, node) in new {
+            let senders = self.model.incoming(&node.name).iter().filter_map(|way| self.model.node(self.model.find(&self.model.attachment(*way)?.from)?));
+            let beside = senders.filter_map(|sender| sender.at).next().map(|at| Point::from(at).moved(220.0, 0.0));
+            let all = taken.iter().copied().reduce(Area::union).unwrap_or_default();
+            let mut centre = beside.unwrap_or(point(all.min.x + 72.0, all.max.y + 2.0 * GAP));
+            while let Some(other) = taken.iter().find(|other| other.overlaps(footprint(&node, centre).grown(GAP / 2.0))) {
+                centre.y = other.max.y + 2.0 * GAP;
+            }
+            taken.push(footprint(&node, centre));
+            self.place(id, centre);
+        }
+    }
+
+    /// Boxes go round their members. Empty ones, and notes, go in a row below the drawing.
+    fn place_the_rest(&mut self, afresh: bool) {
+        let all = self.footprints().into_iter().reduce(Area::union).unwrap_or_default();
+        let mut corner = point(all.min.x, all.max.y + 2.5 * GAP);
+        let [width, height] = EMPTY_CONTAINER;
+        let unplaced = |element: &Element| match element {
+            Element::Host(_) | Element::Pool(_) => afresh || element.frame().is_none(),
+            Element::Note(note) => afresh || note.at.is_none(),
+            _ => false,
+        };
+        let rest: Vec<Id> = self.model.elements().filter(|(_, element)| unplaced(element)).map(|(id, _)| id).collect();
+        for id in rest {
+            let area = padded(&self.model, id).unwrap_or_else(|| {
+                corner.x += width + GAP;
+                Area::at(corner.moved(-width - GAP, 0.0), width, height)
+            });
+            self.place(id, area.min);
+            self.alter(id, |element| element.set_frame(area.into()));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::examples::EXAMPLES;
+
+    fn arranged(text: &str) -> Model {
+        let mut model = Model::from_ron(text).unwrap();
+        model.apply(arrange(&model));
+        model
+    }
+
+    #[test]
+    fn nothing_overlaps_and_boxes_hold_only_their_members() {
+        for example in EXAMPLES {
+            let model = arranged(example.text);
+            let areas: Vec<_> = model.nodes().map(|(id, node)| (id, footprint(node, node.at.unwrap().into()))).collect();
+            for (place, (id, area)) in areas.iter().enumerate() {
+                assert!(areas[..place].iter().all(|(_, other)| !other.overlaps(*area)), "{}: {}", example.title, model.name_of(*id));
+                for (container, frame) in model.elements().filter_map(|(id, element)| Some((id, element.frame()?))) {
+                    let inside = model.members(container).contains(id);
+                    assert_eq!(Area::from(frame).overlaps(*area), inside, "{}: {}", example.title, model.name_of(*id));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_cycle_runs_left_to_right_from_its_users() {
+        let model = arranged(
+            r#"Project(nodes: [Router(name: "B"), Router(name: "A"), Users(name: "U", count: 1, think: Exp(1))],
+               attachments: [(from: "B", to: "U"), (from: "A", to: "B"), (from: "U", to: "A")])"#,
+        );
+        let [users, first, second] = ["U", "A", "B"].map(|name| model.node(model.find(name).unwrap()).unwrap().at.unwrap());
+        assert!(users.x < first.x && first.x < second.x);
+        assert!(users.y == first.y && first.y == second.y);
+    }
+
+    #[test]
+    fn completing_moves_nothing_that_has_a_place() {
+        let mut model = Model::from_ron(r#"Project(nodes: [Sink(name: "Old", at: (7, 9)), Sink(name: "New")])"#).unwrap();
+        model.complete_layout();
+        assert!(model.to_ron().contains(r#"Sink(name: "Old", at: (7, 9))"#));
+        assert!(model.nodes().all(|(_, node)| node.at.is_some()));
+    }
+}

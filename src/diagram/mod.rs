@@ -1,0 +1,183 @@
+//! The diagram as geometry and a list of shapes, which know nothing of how they are put on a screen or a page.
+
+mod attachment;
+pub mod colour;
+mod container;
+pub mod geometry;
+pub mod layout;
+mod node;
+mod routes;
+pub mod shape;
+
+pub use container::{EMPTY_CONTAINER, HEADER, padded};
+pub use node::{footprint, node_area, symbol};
+
+use crate::check::{Checker, Problem, Severity};
+use crate::model::{Element, Id, Model};
+use crate::quantity::{Distribution, Expect, Quantity, print};
+use crate::solve::figures::{NodeResult, value};
+use crate::study::Results;
+use colour::{Heat, Ink};
+use geometry::{Area, Point};
+use rustc_hash::FxHashMap;
+use shape::Shape;
+
+/// How full a component, host or pool is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Load {
+    /// Its utilization; in an overloaded design, its offered load.
+    pub working: f64,
+    pub blocked: f64,
+    pub error: Option<f64>,
+}
+
+impl Load {
+    pub fn of(figures: &NodeResult) -> Option<Self> {
+        let working = figures.offered_load.or(figures.utilization)?;
+        Some(Self { working: working.value, blocked: value(figures.blocked), error: working.error })
+    }
+
+    pub fn taken(self) -> f64 {
+        self.working + self.blocked
+    }
+}
+
+/// A node, host, pool or note as it is drawn.
+#[derive(Clone, Debug)]
+pub struct Glyph {
+    pub id: Id,
+    /// The outline, without captions and badges.
+    pub area: Area,
+    pub radius: f32,
+    pub shapes: Vec<Shape>,
+}
+
+/// An attachment as it is drawn.
+#[derive(Clone, Debug)]
+pub struct Connector {
+    pub id: Id,
+    pub from: Id,
+    pub to: Id,
+    pub path: Vec<Point>,
+    /// Where its label is.
+    pub middle: Point,
+    /// Everything that it covers.
+    pub bounds: Area,
+    pub shapes: Vec<Shape>,
+    /// Drawn above all lines.
+    pub label: Vec<Shape>,
+}
+
+/// In the order of drawing. An element without a place is left out.
+#[derive(Clone, Debug, Default)]
+pub struct Diagram {
+    pub containers: Vec<Glyph>,
+    pub connectors: Vec<Connector>,
+    pub nodes: Vec<Glyph>,
+}
+
+/// Everything that a diagram shows.
+pub struct Subject<'a> {
+    model: &'a Model,
+    checker: &'a Checker,
+    results: Option<&'a Results>,
+    /// The results are of an earlier state of the model, and are drawn in grey.
+    stale: bool,
+    badges: FxHashMap<Id, Severity>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(model: &'a Model, checker: &'a Checker, problems: &[Problem]) -> Self {
+        // Errors come first, and must win.
+        let marks = problems.iter().rev().flat_map(|problem| problem.subjects.iter().map(|id| (*id, problem.severity)));
+        Self { model, checker, results: None, stale: false, badges: marks.collect() }
+    }
+
+    pub fn with_results(self, results: Option<&'a Results>, stale: bool) -> Self {
+        Self { results, stale, ..self }
+    }
+
+    fn figures(&self, name: &str) -> Option<&'a NodeResult> {
+        self.results?.nodes.get(name)
+    }
+
+    fn is_bottleneck(&self, name: &str) -> bool {
+        self.results.is_some_and(|results| results.bottleneck.as_deref() == Some(name))
+    }
+
+    fn heat(&self, name: &str) -> Option<Heat> {
+        let load = Load::of(self.figures(name)?)?;
+        Some(if self.stale { Heat::Stale } else { heat(self.results?, name, load) })
+    }
+
+    /// The ink for a figure, which fades when the figure is out of date.
+    fn figure_ink(&self, ink: Ink) -> Ink {
+        if self.stale { Ink::Heat(Heat::Stale) } else { ink }
+    }
+
+    fn number(&self, quantity: &Quantity, expect: Expect) -> Option<f64> {
+        self.checker.parameters().value(quantity).and_then(|value| value.accept(expect)).ok()
+    }
+
+    fn mean(&self, time: &Distribution) -> String {
+        let law = time.resolve(&|quantity, expect| self.checker.parameters().value(quantity)?.accept(expect));
+        law.map_or_else(|_| "?".into(), |law| print::time(law.mean()))
+    }
+
+    fn count(&self, quantity: &Quantity) -> String {
+        self.number(quantity, Expect::Amount).map_or_else(|| "?".into(), print::number)
+    }
+
+    fn badge(&self, id: Id, centre: Point) -> Vec<Shape> {
+        self.badges.get(&id).map(|severity| shape::badge(centre, *severity)).unwrap_or_default()
+    }
+
+    fn flag(&self, name: &str, bottom: Point) -> Vec<Shape> {
+        match self.results.filter(|_| self.is_bottleneck(name)) {
+            Some(results) => {
+                let ink = self.heat(name).map_or(Ink::Error, Ink::Heat);
+                shape::flag(bottom, if results.stable { "Bottleneck" } else { "Overloaded" }, ink)
+            }
+            None => Vec::new(),
+        }
+    }
+}
+
+/// A bottleneck is as hot as it is full. Anything else is as hot as it works: waiting for others is not its fault.
+pub fn heat(results: &Results, name: &str, load: Load) -> Heat {
+    match results.bottleneck.as_deref() == Some(name) {
+        true if !results.stable => Heat::Critical,
+        true => Heat::of(load.taken()),
+        false => Heat::of(load.working),
+    }
+}
+
+impl Diagram {
+    pub fn new(subject: &Subject) -> Self {
+        let mut diagram = Self::default();
+        for (id, element) in subject.model.elements() {
+            match element {
+                Element::Node(element) => diagram.nodes.extend(node::glyph(subject, id, element)),
+                Element::Note(note) => diagram.nodes.extend(container::note(id, note)),
+                Element::Host(_) | Element::Pool(_) => diagram.containers.extend(container::glyph(subject, id, element)),
+                _ => {}
+            }
+        }
+        diagram.containers.sort_by(|one, other| other.area.size().total_cmp(&one.area.size()));
+        let busiest = subject.results.iter().flat_map(|results| results.traffic.values()).fold(0.0, |most, flow| flow.max(most));
+        diagram.connectors = routes::all(subject.model).into_iter().filter_map(|route| attachment::connector(subject, route, busiest)).collect();
+        diagram
+    }
+
+    /// Everything that is drawn, with room for captions.
+    pub fn bounds(&self) -> Option<Area> {
+        let glyphs = self.containers.iter().chain(&self.nodes).map(|glyph| glyph.area.grown(24.0));
+        glyphs.chain(self.connectors.iter().map(|connector| connector.bounds)).reduce(Area::union)
+    }
+
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        let lines = self.connectors.iter().flat_map(|connector| &connector.shapes);
+        let labels = self.connectors.iter().flat_map(|connector| &connector.label);
+        self.containers.iter().flat_map(|glyph| &glyph.shapes).chain(lines).chain(labels).chain(self.nodes.iter().flat_map(|glyph| &glyph.shapes))
+    }
+}

@@ -1,0 +1,141 @@
+//! The path of each attachment: a curve where the way is clear, and otherwise a lane around what is in the way.
+
+use super::geometry::{Area, Point, point};
+use super::{footprint, node_area};
+use crate::model::{Id, Model};
+use rustc_hash::FxHashMap;
+
+/// How far a lane keeps from a node, and from another lane.
+const CLEARANCE: f32 = 26.0;
+const CORNER: f32 = 12.0;
+const CELL: f32 = 256.0;
+/// How far above and below its ends an attachment looks for a lane.
+const REACH: f32 = 400.0;
+
+pub struct Route {
+    pub id: Id,
+    pub from: Id,
+    pub to: Id,
+    pub path: Vec<Point>,
+    /// Where its label goes.
+    pub middle: Point,
+}
+
+/// Nodes and lanes by the column of cells that they touch.
+#[derive(Default)]
+struct Obstacles(FxHashMap<i32, Vec<(Option<Id>, Area)>>);
+
+impl Obstacles {
+    fn columns(area: Area) -> std::ops::RangeInclusive<i32> {
+        (area.min.x / CELL).floor() as i32..=(area.max.x / CELL).floor() as i32
+    }
+
+    fn add(&mut self, node: Option<Id>, area: Area) {
+        Self::columns(area).for_each(|column| self.0.entry(column).or_default().push((node, area)));
+    }
+
+    fn within(&self, area: Area) -> impl Iterator<Item = (Option<Id>, Area)> {
+        Self::columns(area).filter_map(|column| self.0.get(&column)).flatten().copied().filter(move |(_, other)| other.overlaps(area))
+    }
+
+    fn is_clear(&self, path: &[Point], ends: [Id; 2]) -> bool {
+        let mut nodes = self.within(Area::spanning(path).grown(4.0)).filter(|(node, _)| node.is_some_and(|node| !ends.contains(&node)));
+        nodes.all(|(_, area)| !path.windows(2).any(|ends| Area::spanning(ends).grown(4.0).overlaps(area)))
+    }
+
+    /// The height of the nearest free horizontal lane between two points. Of equals, the lower.
+    fn claim_lane(&mut self, from: Point, to: Point) -> f32 {
+        let span = Area::spanning(&[from, to]);
+        let window = Area { min: span.min.moved(0.0, -REACH), max: span.max.moved(0.0, REACH) };
+        let taken: Vec<Area> = self.within(window).map(|(_, area)| area).collect();
+        let mut candidates: Vec<f32> = taken.iter().flat_map(|area| [area.max.y + CLEARANCE, area.min.y - CLEARANCE - 10.0]).collect();
+        candidates.extend([from.y, to.y]);
+        let cost = |y: &f32| (y - from.y).abs() + (y - to.y).abs() + if *y < span.min.y { 50.0 } else { 0.0 };
+        candidates.sort_by(|one, other| cost(one).total_cmp(&cost(other)));
+        let is_free = |y: &f32| taken.iter().all(|area| *y >= area.max.y + CLEARANCE - 1.0 || *y <= area.min.y - CLEARANCE + 1.0);
+        let lane = candidates.into_iter().find(is_free).unwrap_or(span.max.y + 3.0 * CLEARANCE);
+        self.add(None, Area { min: point(span.min.x, lane - 4.0), max: point(span.max.x, lane + 4.0) });
+        lane
+    }
+}
+
+pub fn all(model: &Model) -> Vec<Route> {
+    let mut obstacles = Obstacles::default();
+    let mut areas = FxHashMap::default();
+    for (id, node, centre) in model.nodes().filter_map(|(id, node)| Some((id, node, node.at?.into()))) {
+        obstacles.add(Some(id), footprint(node, centre));
+        areas.insert(id, [node_area(node, centre), footprint(node, centre)]);
+    }
+    let ends = |name: &str| model.find(name).and_then(|id| Some((id, *areas.get(&id)?)));
+    let mut ways: Vec<_> = model.attachments().filter_map(|(id, way)| Some((id, ends(&way.from)?, ends(&way.to)?))).collect();
+    // Short ones claim the inner lanes, so that lanes nest instead of crossing.
+    ways.sort_by_key(|(_, from, to)| (from.1[0].centre().x - to.1[0].centre().x).abs() as i32);
+
+    let mut direct = rustc_hash::FxHashSet::default();
+    let route = |(id, (from, sender), (to, receiver)): (Id, (Id, [Area; 2]), (Id, [Area; 2]))| {
+        let path = direct_path(sender, receiver).filter(|path| obstacles.is_clear(path, [from, to]) && direct.insert((from, to)));
+        let (path, middle) = match path {
+            Some(path) => {
+                let middle = path[(path.len() - 1) / 2];
+                (path, middle)
+            }
+            None => lane_path(&mut obstacles, sender[0].right(), receiver[0].left()),
+        };
+        Route { id, from, to, path, middle }
+    };
+    ways.into_iter().map(route).collect()
+}
+
+/// Each node is given as its outline and its footprint.
+fn direct_path(sender: [Area; 2], receiver: [Area; 2]) -> Option<Vec<Point>> {
+    let (start, end) = (sender[0].right(), receiver[0].left());
+    if end.x - start.x >= 16.0 {
+        // The straight end keeps the arrow head level.
+        let level = end.moved(-10.0, 0.0);
+        let pull = (level.x - start.x) / 2.0;
+        let straight = vec![start, start.towards(level, 0.5), end];
+        return Some(if start.y == end.y { straight } else { curve([start, start.moved(pull, 0.0), level.moved(-pull, 0.0), level], end) });
+    }
+    if receiver[0].max.x < sender[0].min.x {
+        return None;
+    }
+    // One above the other. Up and down keep to their own side, so that a pair does not coincide.
+    let (start, end) = if receiver[1].min.y - sender[1].max.y >= 24.0 {
+        (sender[1].bottom().moved(12.0, 0.0), receiver[1].top().moved(12.0, 0.0))
+    } else if sender[1].min.y - receiver[1].max.y >= 24.0 {
+        (sender[1].top().moved(-12.0, 0.0), receiver[1].bottom().moved(-12.0, 0.0))
+    } else {
+        return None;
+    };
+    let level = end.moved(0.0, 10.0_f32.copysign(start.y - end.y));
+    let pull = (level.y - start.y) / 2.0;
+    Some(curve([start, start.moved(0.0, pull), level.moved(0.0, -pull), level], end))
+}
+
+/// A cubic Bézier curve, and then straight on to `end`.
+fn curve([start, first, second, last]: [Point; 4], end: Point) -> Vec<Point> {
+    const PIECES: u8 = 24;
+    let at = |piece: u8| {
+        let part = f32::from(piece) / f32::from(PIECES);
+        let middle = first.towards(second, part);
+        start.towards(first, part).towards(middle, part).towards(middle.towards(second.towards(last, part), part), part)
+    };
+    (0..=PIECES).map(at).chain([end]).collect()
+}
+
+fn lane_path(obstacles: &mut Obstacles, start: Point, end: Point) -> (Vec<Point>, Point) {
+    let (out, back) = (start.moved(20.0, 0.0), end.moved(-24.0, 0.0));
+    let lane = obstacles.claim_lane(out, back);
+    let mut corners = vec![start, out, point(out.x, lane), point(back.x, lane), back, end];
+    let middle = corners[2].towards(corners[3], 0.5);
+    corners.dedup();
+    let mut path = vec![start];
+    for bend in corners.windows(3) {
+        let cut = |other: Point| bend[1].towards(other, (CORNER / bend[1].distance(other)).min(0.5));
+        let (enter, leave) = (cut(bend[0]), cut(bend[2]));
+        path.extend([0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|part| enter.towards(bend[1], part).towards(bend[1].towards(leave, part), part)));
+    }
+    path.push(end);
+    path.dedup_by(|next, kept| next.distance(*kept) < 0.1);
+    (path, middle)
+}

@@ -1,0 +1,124 @@
+//! Keeps the results in step with the drawing, and knows when they are not.
+
+use super::document::{Document, Revision};
+use super::worker::Solve;
+use crate::solve::Options;
+use crate::study::{Results, SolveError};
+use std::time::Duration;
+
+/// Most solves take less than this, and waiting for them spares the eye a grey flash on every edit.
+const PATIENCE: Duration = Duration::from_millis(8);
+
+pub enum Status {
+    /// Nothing has been asked of this drawing.
+    Idle,
+    Running { solve: Solve, progress: f64 },
+    Solved,
+    Mistakes,
+    Declined { element: Option<String>, reason: String },
+    Cancelled,
+}
+
+pub struct Analysis {
+    context: egui::Context,
+    pub options: Options,
+    pub follows_edits: bool,
+    status: Status,
+    /// The drawing that `status` is about.
+    subject: Option<Revision>,
+    results: Option<Results>,
+    stale: bool,
+    /// Counts the changes to what there is to show.
+    version: u64,
+}
+
+impl Analysis {
+    pub fn new(context: &egui::Context) -> Self {
+        Self { context: context.clone(), options: Options::default(), follows_edits: true, status: Status::Idle, subject: None, results: None, stale: false, version: 0 }
+    }
+
+    pub fn status(&self) -> &Status {
+        &self.status
+    }
+
+    pub fn results(&self) -> Option<&Results> {
+        self.results.as_ref()
+    }
+
+    /// Whether the results are of an earlier drawing.
+    pub fn is_stale(&self) -> bool {
+        self.stale
+    }
+
+    /// The same, for a drawing that may have changed since `follow`.
+    pub fn is_stale_for(&self, document: &Document) -> bool {
+        self.stale || self.subject != Some(document.meaning())
+    }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self.status, Status::Running { .. })
+    }
+
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    pub fn forget(&mut self) {
+        (self.results, self.subject, self.status) = (None, None, Status::Idle);
+    }
+
+    /// Notices edits and takes in news. Returns whether there is anything new to show.
+    pub fn follow(&mut self, document: &Document) -> bool {
+        let before = self.version;
+        if self.subject != Some(document.meaning()) {
+            (self.subject, self.stale, self.status) = (Some(document.meaning()), true, Status::Idle);
+            self.version += 1;
+            if document.checker().has_errors() {
+                self.status = Status::Mistakes;
+            } else if !document.model().nodes().any(|(id, _)| document.checker().is_reached(id)) {
+                self.results = None;
+            } else if self.follows_edits {
+                self.start(document, self.options.clone());
+            }
+        }
+        self.listen(Duration::ZERO);
+        self.version != before
+    }
+
+    /// Asks for the best answer there is.
+    pub fn solve(&mut self, document: &Document) {
+        self.follow(document);
+        self.start(document, self.options.clone());
+    }
+
+    pub fn cancel(&mut self) {
+        if self.is_running() {
+            self.status = Status::Cancelled;
+        }
+    }
+
+    fn start(&mut self, document: &Document, options: Options) {
+        self.status = Status::Running { solve: Solve::start(&self.context, document.model().clone(), options), progress: 0.0 };
+        self.listen(PATIENCE);
+    }
+
+    fn listen(&mut self, patience: Duration) {
+        let Status::Running { solve, progress } = &mut self.status else { return };
+        let news = solve.news(patience);
+        *progress = news.progress.unwrap_or(*progress);
+        let Some(outcome) = news.outcome else { return };
+        self.version += 1;
+        self.status = match outcome {
+            Ok(results) => {
+                (self.results, self.stale) = (Some(results), false);
+                Status::Solved
+            }
+            Err(SolveError::Mistakes(_)) => Status::Mistakes,
+            Err(SolveError::Cancelled) => Status::Cancelled,
+            Err(SolveError::Declined { element, reason }) => {
+                self.results = None;
+                Status::Declined { element, reason }
+            }
+        };
+    }
+}

@@ -1,0 +1,168 @@
+//! The canvas: the scene, the camera, and the tool that has the pointer.
+
+mod camera;
+mod item;
+mod overlay;
+pub mod paint;
+mod scene;
+mod tools;
+mod welcome;
+
+pub use item::Item;
+
+use super::Workspace;
+use super::document::Revision;
+use super::theme::colour;
+use crate::diagram::colour::Ink;
+use crate::diagram::geometry::Area;
+use crate::diagram::{Diagram, Subject};
+use crate::model::Id;
+use camera::Camera;
+use egui::{CursorIcon, Key, PointerButton, Response, Sense, Ui};
+use scene::Scene;
+use std::collections::BTreeSet;
+use tools::{Feedback, Pointer, Stage, Tool};
+
+#[derive(Default)]
+pub struct Canvas {
+    scene: Scene,
+    /// The drawing and the results that the scene shows.
+    shown: Option<(Revision, u64)>,
+    camera: Camera,
+    tool: Tool,
+    hint: String,
+    welcome: welcome::Welcome,
+}
+
+impl Canvas {
+    pub fn hint(&self) -> &str {
+        &self.hint
+    }
+
+    pub fn zoom(&self) -> f32 {
+        self.camera.transform.zoom
+    }
+
+    pub fn zoom_by(&mut self, factor: f32) {
+        self.camera.zoom(factor, None);
+    }
+
+    pub fn fit(&mut self) {
+        self.camera.fit();
+    }
+
+    pub fn reveal(&mut self, ids: &BTreeSet<Id>) {
+        let glyphs = ids.iter().filter_map(|id| self.scene.glyph(*id)).map(|glyph| glyph.area);
+        let connectors = self.scene.connectors().filter(|connector| ids.contains(&connector.id)).map(|connector| connector.bounds);
+        if let Some(area) = glyphs.chain(connectors).reduce(Area::union) {
+            self.camera.reveal(area);
+        }
+    }
+
+    /// The next click on the canvas places the item.
+    pub fn arm(&mut self, item: Item) {
+        self.tool = Tool::place(item, false);
+    }
+
+    /// Letting go of the button places the item.
+    pub fn carry(&mut self, item: Item) {
+        self.tool = Tool::place(item, true);
+    }
+
+    pub fn armed(&self) -> Option<Item> {
+        self.tool.item()
+    }
+
+    pub fn cancel_gesture(&mut self, workspace: &mut Workspace) {
+        self.tool = Tool::default();
+        workspace.document.cancel();
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
+        let (rect, response) = ui.allocate_exact_size(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        super::widgets::name(&response, "Canvas");
+        self.refresh(workspace);
+        self.camera.look_through(rect, self.scene.bounds);
+        let panning = self.navigate(ui, &response);
+        let feedback = self.use_tool(ui, &response, workspace, panning);
+        self.refresh(workspace);
+
+        let (painter, transform) = (ui.painter_at(rect), self.camera.transform);
+        painter.rect_filled(rect, 0, colour(ui, Ink::Canvas));
+        overlay::dots(ui, &painter, transform);
+        let underlay = overlay::attachment_halos(&self.scene, &workspace.selection, feedback.lit_attachment);
+        self.scene.draw(&painter, transform, paint::convert(&painter, transform, &underlay));
+        painter.extend(paint::convert(&painter, transform, overlay::selection(&self.scene, &workspace.selection).iter().chain(&feedback.shapes)));
+        overlay::describe(ui, &self.scene, transform, rect, workspace, self.tool.is_idle());
+        if workspace.analysis.results().is_some() {
+            overlay::legend(ui, rect, workspace);
+        }
+        if self.scene.bounds.is_none() && self.tool.item().is_none() {
+            self.welcome.show(ui, rect, workspace);
+        }
+        if let Some(objection) = &feedback.objection {
+            overlay::objection(ui, objection);
+        }
+        if let Some(cursor) = feedback.cursor.or(panning.then_some(CursorIcon::Grabbing)) {
+            ui.ctx().set_cursor_icon(cursor);
+        }
+        if self.hint != feedback.hint {
+            self.hint = feedback.hint;
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn refresh(&mut self, Workspace { document, analysis, .. }: &Workspace) {
+        let current = Some((document.revision(), analysis.version()));
+        if self.shown != current {
+            let subject = Subject::new(document.model(), document.checker(), document.problems());
+            self.scene = Scene::new(Diagram::new(&subject.with_results(analysis.results(), analysis.is_stale_for(document))));
+            self.shown = current;
+        }
+    }
+
+    /// Returns whether the pointer is taken up with panning.
+    fn navigate(&mut self, ui: &Ui, response: &Response) -> bool {
+        if response.contains_pointer() {
+            let (zoom, scroll) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
+            if zoom != 1.0 {
+                self.camera.zoom(zoom, ui.ctx().pointer_latest_pos());
+            } else if scroll != egui::Vec2::ZERO {
+                self.camera.pan(scroll);
+            }
+        }
+        let spaced = ui.input(|input| input.key_down(Key::Space)) && !ui.ctx().text_edit_focused() && self.tool.is_idle();
+        let panning = response.dragged_by(PointerButton::Middle) || response.dragged_by(PointerButton::Secondary) || (spaced && response.dragged());
+        if panning {
+            self.camera.pan(response.drag_delta());
+        }
+        panning || (spaced && response.contains_pointer())
+    }
+
+    fn use_tool(&mut self, ui: &Ui, response: &Response, workspace: &mut Workspace, panning: bool) -> Feedback {
+        if ui.input(|input| input.key_pressed(Key::Escape)) && !self.tool.is_idle() {
+            self.cancel_gesture(workspace);
+        }
+        let transform = self.camera.transform;
+        let (on_canvas, grabbed) = (response.contains_pointer() && !panning, response.is_pointer_button_down_on() || response.clicked());
+        let double_clicked = response.double_clicked();
+        let pointer = ui.input(|input| Pointer {
+            at: transform.point(input.pointer.interact_pos().unwrap_or(egui::Pos2::new(-1e5, -1e5))),
+            pressed_at: input.pointer.press_origin().map(|origin| transform.point(origin)),
+            on_canvas,
+            pressed: input.pointer.primary_pressed() && on_canvas && grabbed,
+            down: input.pointer.primary_down(),
+            double_clicked,
+            extends: input.modifiers.shift || input.modifiers.command,
+            snaps: !input.modifiers.alt,
+        });
+        self.camera.fitted &= !pointer.pressed && self.tool.is_idle();
+        let mut stage = Stage { workspace, scene: &self.scene, pointer, zoom: transform.zoom, feedback: Feedback::default() };
+        let selection = stage.workspace.selection.clone();
+        self.tool = std::mem::take(&mut self.tool).step(&mut stage);
+        if stage.workspace.selection != selection {
+            ui.ctx().request_repaint();
+        }
+        stage.feedback
+    }
+}

@@ -1,0 +1,204 @@
+//! Everything that a menu, a button or a key can ask for.
+
+use super::Editor;
+use super::canvas::Item;
+use super::files::Intent;
+use crate::diagram::layout;
+use crate::formats::examples::EXAMPLES;
+use crate::model::Element;
+use crate::solve::Method;
+use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    New,
+    Open,
+    OpenExample(usize),
+    Save,
+    SaveAs,
+    Quit,
+    Undo,
+    Redo,
+    Delete,
+    SelectAll,
+    Rename,
+    RevealSelection,
+    ZoomIn,
+    ZoomOut,
+    ActualSize,
+    Fit,
+    Theme(ThemePreference),
+    Draw(Item),
+    AddParameter,
+    Arrange,
+    Solve,
+    CancelSolve,
+    FollowEdits,
+    UseMethod(Method),
+    ShowProblems,
+    Help,
+}
+
+use Command::*;
+
+impl Command {
+    /// Those that have a key. One with Shift comes before the same without, which would match it too.
+    pub fn keyed() -> impl Iterator<Item = Self> {
+        [New, Open, SaveAs, Save, Quit, Redo, Undo, Delete, SelectAll, Rename, ZoomIn, ZoomOut, ActualSize, Fit, Arrange, Solve, CancelSolve, Help]
+            .into_iter()
+            .chain(Item::ALL.map(Draw))
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            New => "New",
+            Open => "Open…",
+            OpenExample(index) => EXAMPLES[index].title,
+            Save => "Save",
+            SaveAs => "Save As…",
+            Quit => "Quit",
+            Undo => "Undo",
+            Redo => "Redo",
+            Delete => "Delete",
+            SelectAll => "Select all",
+            Rename => "Rename",
+            RevealSelection => "Go to selection",
+            ZoomIn => "Zoom in",
+            ZoomOut => "Zoom out",
+            ActualSize => "Actual size",
+            Fit => "Fit to window",
+            Theme(ThemePreference::Light) => "Light theme",
+            Theme(ThemePreference::Dark) => "Dark theme",
+            Theme(ThemePreference::System) => "System theme",
+            Draw(item) => item.name(),
+            AddParameter => "Add parameter",
+            Arrange => "Tidy the layout",
+            Solve => "Solve",
+            CancelSolve => "Cancel solving",
+            FollowEdits => "Solve while editing",
+            UseMethod(Method::Auto) => "Best method",
+            UseMethod(Method::Exact) => "Exact methods only",
+            ShowProblems => "Show problems",
+            Help => "Gestures and keys",
+        }
+    }
+
+    pub fn shortcut(self) -> Option<KeyboardShortcut> {
+        let (command, shifted, plain) = (Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT, Modifiers::NONE);
+        let (modifiers, key) = match self {
+            New => (command, Key::N),
+            Open => (command, Key::O),
+            Save => (command, Key::S),
+            SaveAs => (shifted, Key::S),
+            Quit => (command, Key::Q),
+            Undo => (command, Key::Z),
+            Redo => (shifted, Key::Z),
+            Delete => (plain, Key::Delete),
+            SelectAll => (command, Key::A),
+            Rename => (plain, Key::F2),
+            ZoomIn => (command, Key::Plus),
+            ZoomOut => (command, Key::Minus),
+            ActualSize => (command, Key::Num1),
+            Fit => (command, Key::Num0),
+            Arrange => (command, Key::L),
+            Solve => (command, Key::Enter),
+            CancelSolve => (command, Key::Period),
+            Help => (plain, Key::F1),
+            Draw(item) => (plain, item.key()),
+            _ => return None,
+        };
+        Some(KeyboardShortcut::new(modifiers, key))
+    }
+
+    /// The commands whose keys were pressed. While a field has the keyboard, its own keys are left to it.
+    pub fn pressed(context: &egui::Context) -> Vec<Self> {
+        let typing = context.text_edit_focused();
+        let others = [(Delete, Modifiers::NONE, Key::Backspace), (Redo, Modifiers::COMMAND, Key::Y), (ZoomIn, Modifiers::COMMAND, Key::Equals)];
+        let others = others.map(|(command, modifiers, key)| (command, KeyboardShortcut::new(modifiers, key)));
+        let keys = Self::keyed().filter_map(|command| Some((command, command.shortcut()?))).chain(others);
+        let free = keys.filter(|(command, _)| !typing || !matches!(command, Undo | Redo | Delete | SelectAll | Draw(_)));
+        let pressed: Vec<Self> = free.filter(|(_, keys)| context.input_mut(|input| input.consume_shortcut(keys))).map(|(command, _)| command).collect();
+        if !pressed.is_empty() {
+            context.memory_mut(egui::Memory::stop_text_input);
+        }
+        pressed
+    }
+}
+
+impl Editor {
+    pub(super) fn can(&self, command: Command) -> bool {
+        let workspace = &self.workspace;
+        match command {
+            Undo => workspace.document.history().can_undo(),
+            Redo => workspace.document.history().can_redo(),
+            Delete | RevealSelection => !workspace.selection.is_empty(),
+            Rename => workspace.selection.len() == 1,
+            Arrange | SelectAll => workspace.model().elements().nth(1).is_some(),
+            CancelSolve => workspace.analysis.is_running(),
+            _ => true,
+        }
+    }
+
+    /// Whether a command that is a choice is the one in force.
+    pub(super) fn is_chosen(&self, context: &egui::Context, command: Command) -> bool {
+        match command {
+            Theme(preference) => context.options(|options| options.theme_preference == preference),
+            FollowEdits => self.workspace.analysis.follows_edits,
+            UseMethod(method) => self.workspace.analysis.options.method == method,
+            _ => false,
+        }
+    }
+
+    pub(super) fn execute(&mut self, context: &egui::Context, command: Command) {
+        if !self.can(command) {
+            return;
+        }
+        if !matches!(command, ZoomIn | ZoomOut | ActualSize | Fit | RevealSelection) {
+            self.canvas.cancel_gesture(&mut self.workspace);
+        }
+        let workspace = &mut self.workspace;
+        match command {
+            New => self.request(context, Intent::New),
+            Open => self.request(context, Intent::Open),
+            OpenExample(index) => self.request(context, Intent::Example(index)),
+            Quit => self.request(context, Intent::Quit),
+            Save => self.save(context, None),
+            SaveAs => self.save_as(context, None),
+            Undo => workspace.document.undo(),
+            Redo => workspace.document.redo(),
+            Delete => workspace.document.apply(workspace.model().removing(&workspace.selection)),
+            SelectAll => {
+                let drawn = workspace.model().elements().filter(|(_, element)| !matches!(element, Element::Title(_) | Element::Parameter(_)));
+                workspace.selection = drawn.map(|(id, _)| id).collect();
+            }
+            Rename => self.panels.wants_name = true,
+            RevealSelection => self.canvas.reveal(&workspace.selection),
+            ZoomIn => self.canvas.zoom_by(1.25),
+            ZoomOut => self.canvas.zoom_by(0.8),
+            ActualSize => self.canvas.zoom_by(1.0 / self.canvas.zoom()),
+            Fit => self.canvas.fit(),
+            Theme(preference) => context.set_theme(preference),
+            Draw(item) => self.canvas.arm(item),
+            AddParameter => {
+                super::panels::add_parameter(workspace);
+                self.panels.wants_name = true;
+            }
+            Arrange => {
+                workspace.document.apply(layout::arrange(workspace.model()));
+                self.canvas.fit();
+            }
+            Solve => {
+                workspace.analysis.solve(&workspace.document);
+                self.panels.show_problems(workspace.document.checker().has_errors());
+            }
+            CancelSolve => workspace.analysis.cancel(),
+            FollowEdits => workspace.analysis.follows_edits ^= true,
+            UseMethod(method) => {
+                workspace.analysis.options.method = method;
+                workspace.analysis.solve(&workspace.document);
+            }
+            ShowProblems => self.panels.show_problems(true),
+            Help => self.panels.shows_help = true,
+        }
+    }
+}

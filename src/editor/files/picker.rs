@@ -1,0 +1,172 @@
+//! Asks for a path: with the desktop's dialog, or with one of our own where the desktop has none.
+
+use crate::diagram::colour::Ink;
+use crate::editor::theme;
+use crate::editor::widgets::{self, Emphasis};
+use egui::{Align, Context, Key, Layout, Modal, ScrollArea, Ui};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::time::{Duration, Instant};
+
+/// `rfd` answers a missing dialog exactly like Cancel, but sooner than any person could.
+const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
+const EXTENSION: &str = "ron";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Open,
+    Save,
+}
+
+/// A path, or `None` for Cancel.
+type Choice = Option<PathBuf>;
+
+pub struct Picker {
+    pub purpose: Purpose,
+    /// Gives `None` if there was no dialog.
+    native: Option<Receiver<Option<Choice>>>,
+    folder: PathBuf,
+    entries: Vec<Entry>,
+    name: String,
+    /// A file that exists, and that a second Save would replace.
+    doomed: Option<PathBuf>,
+    fault: Option<String>,
+    wants_focus: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    is_file: bool,
+    name: String,
+}
+
+impl Picker {
+    pub fn new(context: &Context, purpose: Purpose, suggestion: &Path, native: bool) -> Self {
+        let suggestion = std::path::absolute(suggestion).unwrap_or_else(|_| suggestion.to_owned());
+        let name = suggestion.file_name().filter(|_| purpose == Purpose::Save).unwrap_or_default().to_string_lossy().into_owned();
+        let mut picker = Self { purpose, native: None, folder: PathBuf::new(), entries: Vec::new(), name, doomed: None, fault: None, wants_focus: true };
+        picker.enter(suggestion.parent().unwrap_or(&suggestion));
+        picker.native = native.then(|| picker.ask_desktop(context.clone()));
+        picker
+    }
+
+    fn ask_desktop(&self, context: Context) -> Receiver<Option<Choice>> {
+        let (sender, receiver) = mpsc::channel();
+        let dialog = rfd::FileDialog::new().add_filter("Plimsoll models", &[EXTENSION, "RON"]).set_directory(&self.folder);
+        let (purpose, name) = (self.purpose, self.name.clone());
+        std::thread::spawn(move || {
+            let started = Instant::now();
+            let choice = if purpose == Purpose::Open { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
+            let appeared = choice.is_some() || started.elapsed() > QUICKEST_CANCEL;
+            if sender.send(appeared.then_some(choice)).is_ok() {
+                context.request_repaint();
+            }
+        });
+        receiver
+    }
+
+    fn enter(&mut self, folder: &Path) {
+        let listing = match std::fs::read_dir(folder) {
+            Ok(listing) => listing,
+            Err(error) => return self.fault = Some(format!("{} cannot be read: {error}.", folder.display())),
+        };
+        let entries = listing.flatten().map(|entry| Entry { is_file: !entry.path().is_dir(), name: entry.file_name().to_string_lossy().into_owned() });
+        self.entries = entries.filter(|entry| !entry.name.starts_with('.') && (!entry.is_file || entry.name.to_lowercase().ends_with(".ron"))).collect();
+        self.entries.sort();
+        self.folder = std::fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
+        self.fault = None;
+    }
+
+    /// `None` until the user has answered.
+    pub fn show(&mut self, context: &Context) -> Option<Choice> {
+        match self.native.as_ref().map(Receiver::try_recv) {
+            Some(Ok(Some(Some(path)))) if self.purpose == Purpose::Save && path.extension().is_none() => {
+                // The desktop has only asked about replacing the name as typed.
+                let named = path.with_extension(EXTENSION);
+                return Some(Some(if named.exists() { path } else { named }));
+            }
+            Some(Ok(Some(choice))) => return Some(choice),
+            Some(Err(TryRecvError::Empty)) => {
+                let answers = [("Choose here instead", Emphasis::Plain, true), ("Cancel", Emphasis::Plain, false)];
+                if !widgets::question(context, "Choose a file", "Your desktop's file dialog is open.", &answers)? {
+                    return Some(None);
+                }
+                self.native = None;
+            }
+            _ => self.native = None,
+        }
+        let modal = Modal::new("picker".into()).frame(widgets::dialog_frame(context)).show(context, |ui| self.contents(ui));
+        if modal.should_close() { Some(None) } else { modal.inner }
+    }
+
+    fn contents(&mut self, ui: &mut Ui) -> Option<Choice> {
+        ui.set_width(520.0);
+        ui.heading(if self.purpose == Purpose::Open { "Open a model" } else { "Save the model" });
+        ui.add(egui::Label::new(widgets::text(ui, self.folder.display().to_string(), theme::SMALL, Ink::Muted)).truncate());
+        let mut confirmed = self.list(ui);
+        let id = egui::Id::new("file name");
+        if std::mem::take(&mut self.wants_focus) {
+            widgets::focus_and_select(ui.ctx(), id, &self.name);
+        }
+        let field = ui.add(widgets::text_edit(&mut self.name, id).hint_text("File name or path"));
+        widgets::name(&field, "File name");
+        confirmed |= field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if field.changed() {
+            (self.doomed, self.fault) = (None, None);
+        }
+        if let Some(fault) = &self.fault {
+            ui.label(widgets::text(ui, fault, theme::SMALL, Ink::Error));
+        }
+        ui.add_space(8.0);
+        let verb = match self.purpose {
+            Purpose::Open => "Open",
+            Purpose::Save if self.doomed.is_some() => "Replace",
+            Purpose::Save => "Save",
+        };
+        let buttons = ui.allocate_ui_with_layout([ui.available_width(), theme::ROW].into(), Layout::right_to_left(Align::Center), |ui| {
+            confirmed |= widgets::button(ui, verb, Emphasis::Primary).clicked();
+            widgets::button(ui, "Cancel", Emphasis::Plain).clicked()
+        });
+        if buttons.inner { Some(None) } else { confirmed.then(|| self.confirm()).flatten().map(Some) }
+    }
+
+    /// Returns whether a file was double-clicked.
+    fn list(&mut self, ui: &mut Ui) -> bool {
+        let up = self.folder.parent().map(|_| Entry { is_file: false, name: "..".into() });
+        let entries: Vec<Entry> = up.into_iter().chain(self.entries.iter().cloned()).collect();
+        let mut chosen = false;
+        ScrollArea::vertical().max_height(280.0).min_scrolled_height(280.0).auto_shrink(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for entry in entries {
+                let label = if entry.is_file { entry.name.clone() } else { format!("{}/", entry.name) };
+                let row = widgets::row(ui, &label, entry.is_file && entry.name == self.name);
+                widgets::put_text(ui, row.rect.shrink2([8.0, 0.0].into()), Align::Min, &label, theme::BODY, !entry.is_file, Ink::Text);
+                if row.clicked() && entry.is_file {
+                    (self.name, self.doomed, chosen) = (entry.name, None, row.double_clicked());
+                } else if row.clicked() {
+                    self.enter(&self.folder.join(entry.name));
+                }
+            }
+        });
+        chosen
+    }
+
+    fn confirm(&mut self) -> Option<PathBuf> {
+        self.wants_focus = true;
+        let mut path = self.folder.join(self.name.trim());
+        if path.is_dir() {
+            self.enter(&path);
+            self.name.clear();
+            return None;
+        }
+        if path.extension().is_none() && (self.purpose == Purpose::Save || !path.exists()) {
+            path.set_extension(EXTENSION);
+        }
+        self.fault = match self.purpose {
+            Purpose::Open if !path.exists() => Some(format!("There is no file {}.", path.display())),
+            Purpose::Save if path.exists() && self.doomed.replace(path.clone()).as_ref() != Some(&path) => Some(format!("{} exists. Replace it?", path.display())),
+            _ => return Some(path),
+        };
+        None
+    }
+}

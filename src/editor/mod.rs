@@ -1,0 +1,130 @@
+//! The desktop editor.
+
+mod analysis;
+mod canvas;
+mod commands;
+mod document;
+mod files;
+mod fonts;
+mod panels;
+mod theme;
+mod widgets;
+mod worker;
+
+use crate::model::{Id, Model};
+use analysis::Analysis;
+use canvas::Canvas;
+use commands::Command;
+use document::Document;
+use egui::{Ui, ViewportCommand};
+use files::Files;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+pub fn run(file: Option<PathBuf>) -> Result<(), String> {
+    let viewport = egui::ViewportBuilder::default().with_title("Plimsoll").with_app_id("plimsoll").with_inner_size([1440.0, 900.0]).with_min_inner_size([960.0, 600.0]);
+    let create: eframe::AppCreator = Box::new(|creation| {
+        let mut editor = Editor::new(&creation.egui_ctx, Files::on_desktop());
+        if let Some(path) = file {
+            editor.open_now(&path);
+        }
+        Ok(Box::new(editor))
+    });
+    eframe::run_native("Plimsoll", eframe::NativeOptions { viewport, ..Default::default() }, create).map_err(|error| {
+        let displays = ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some());
+        let cause = if cfg!(target_os = "linux") && !displays { "there is no display".into() } else { error.to_string() };
+        format!("The editor cannot open its window: {cause}. `plimsoll check FILE` and `plimsoll solve FILE` need none.")
+    })
+}
+
+/// What the canvas and the panels all work on.
+struct Workspace {
+    document: Document,
+    analysis: Analysis,
+    selection: BTreeSet<Id>,
+    /// Carried out at the end of the frame, after a field being typed in has been committed.
+    commands: Vec<Command>,
+}
+
+impl Workspace {
+    fn model(&self) -> &Model {
+        self.document.model()
+    }
+
+    fn select(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.selection = ids.into_iter().collect();
+    }
+
+    /// Selects from a panel, and brings the selection into view.
+    fn reveal(&mut self, ids: impl IntoIterator<Item = Id>) {
+        self.select(ids);
+        self.commands.push(Command::RevealSelection);
+    }
+}
+
+struct Editor {
+    workspace: Workspace,
+    canvas: Canvas,
+    panels: panels::State,
+    files: Files,
+    fonts: fonts::Fonts,
+    title: String,
+}
+
+impl Editor {
+    fn new(context: &egui::Context, files: Files) -> Self {
+        theme::install(context);
+        let workspace = Workspace { document: Document::empty(), analysis: Analysis::new(context), selection: BTreeSet::new(), commands: Vec::new() };
+        Self { workspace, canvas: Canvas::default(), panels: panels::State::default(), files, fonts: fonts::Fonts::install(context), title: String::new() }
+    }
+
+    fn replace_document(&mut self, document: Document) {
+        self.workspace.document = document;
+        self.workspace.selection.clear();
+        self.workspace.analysis.forget();
+        self.canvas = Canvas::default();
+        self.panels.forget_document();
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        let context = &ui.ctx().clone();
+        if !self.fonts.are_ready(context, &self.workspace.document) {
+            return;
+        }
+        if !self.files.is_asking() && !self.panels.shows_help {
+            self.workspace.commands.extend(Command::pressed(context));
+        }
+        self.follow_model(context);
+        panels::show(ui, self);
+        egui::CentralPanel::no_frame().show(ui, |ui| self.canvas.show(ui, &mut self.workspace));
+        self.attend_to_files(context);
+        for command in std::mem::take(&mut self.workspace.commands) {
+            self.execute(context, command);
+            context.request_repaint();
+        }
+        self.follow_model(context);
+
+        let title = format!("{} – Plimsoll", self.workspace.document.title());
+        if title != self.title {
+            context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    fn follow_model(&mut self, context: &egui::Context) {
+        let Workspace { document, analysis, selection, .. } = &mut self.workspace;
+        selection.retain(|id| document.model().get(*id).is_some());
+        if analysis.follow(document) | document.take_changed() {
+            context.request_repaint();
+        }
+    }
+}
+
+impl eframe::App for Editor {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}
+
+#[cfg(test)]
+mod tests;

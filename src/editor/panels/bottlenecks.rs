@@ -1,0 +1,103 @@
+//! The verdict in one sentence, the fullest parts, and each workload's response time.
+
+use crate::check::Severity;
+use crate::diagram::colour::{Heat, Ink};
+use crate::diagram::geometry::{Area, point};
+use crate::diagram::{Load, heat, shape};
+use crate::editor::analysis::Status;
+use crate::editor::commands::Command;
+use crate::editor::widgets::{self, Emphasis, put_text};
+use crate::editor::{Workspace, theme};
+use crate::model::Id;
+use crate::quantity::print;
+use crate::report::table::Unit;
+use crate::report::verdict::{ranking, verdict};
+use crate::study::Results;
+use egui::{Align, Label, Rect, Ui, vec2};
+
+const MOST_RANKED: usize = 5;
+const MOST_WORKLOADS: usize = 3;
+/// The inspector lies below, and should not jump about as results come and go.
+const LEAST_HEIGHT: f32 = 244.0;
+
+fn statement(ui: &mut Ui, headline: &str, detail: &str, ink: Ink) {
+    ui.add(Label::new(widgets::strong(ui, headline, theme::HEADLINE, ink)).wrap());
+    ui.add(Label::new(widgets::text(ui, detail, theme::BODY - 0.5, Ink::Muted)).wrap());
+}
+
+pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
+    ui.set_min_height(LEAST_HEIGHT.min(ui.ctx().content_rect().height() * 0.28));
+    widgets::section(ui, "Bottlenecks");
+    let analysis = &workspace.analysis;
+    let mut chosen = None;
+    match (analysis.status(), analysis.results()) {
+        (Status::Mistakes, _) => {
+            let errors: Vec<_> = workspace.document.problems().iter().filter(|problem| problem.severity == Severity::Error).collect();
+            let headline = if errors.len() == 1 { "One mistake stops solving.".into() } else { format!("{} mistakes stop solving.", errors.len()) };
+            statement(ui, &headline, &errors.first().map(|problem| format!("{} {}", problem.message, problem.hint)).unwrap_or_default(), Ink::Text);
+            ui.add_space(4.0);
+            if widgets::button(ui, "Show problems", Emphasis::Plain).clicked() {
+                workspace.commands.push(Command::ShowProblems);
+            }
+        }
+        (Status::Declined { element, reason }, _) => {
+            statement(ui, "No answer for this design.", reason, Ink::Text);
+            let element = element.as_ref().and_then(|name| Some((name, workspace.model().find(name)?)));
+            chosen = element.filter(|(name, _)| widgets::button(ui, &format!("Show {name}"), Emphasis::Quiet).clicked()).map(|(_, id)| id);
+        }
+        (_, Some(results)) => chosen = answer(ui, workspace, results),
+        (Status::Running { .. }, None) => statement(ui, "Solving…", "You can go on editing.", Ink::Muted),
+        (_, None) if workspace.model().nodes().any(|(id, _)| workspace.document.checker().is_reached(id)) => {
+            statement(ui, "Not solved yet.", "Press Solve to see where the load goes.", Ink::Muted);
+        }
+        (_, None) => statement(ui, "Nothing to solve yet.", "Draw a Source or Users, and attach it to a Component.", Ink::Muted),
+    }
+    if let Some(id) = chosen {
+        workspace.reveal([id]);
+    }
+}
+
+/// Returns the element that was clicked.
+fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
+    let stale = workspace.analysis.is_stale();
+    let ink = if stale { Ink::Heat(Heat::Stale) } else { Ink::Text };
+    let verdict = verdict(results);
+    let detail = if stale { "Out of date: the drawing has changed." } else { &verdict.detail };
+    statement(ui, &verdict.headline, detail, if results.stable || stale { ink } else { Ink::Error });
+    ui.add_space(2.0);
+    ui.spacing_mut().item_spacing.y = 0.0;
+    let mut chosen = None;
+    let mut row = |ui: &mut Ui, name: &str, reading: &str| {
+        let id = workspace.model().find(name);
+        let response = widgets::row(ui, &format!("{name}: {reading}"), id.is_some_and(|id| workspace.selection.contains(&id)));
+        chosen = chosen.or(id.filter(|_| response.clicked()));
+        let rect = response.rect.shrink2(vec2(6.0, 0.0));
+        put_text(ui, rect, Align::Max, reading, theme::BODY, true, ink);
+        rect
+    };
+    for (name, load) in ranking(workspace.model(), results).into_iter().take(MOST_RANKED) {
+        let rect = row(ui, name, &print::percent(load.working));
+        load_row(ui, rect, name, load, if stale { Heat::Stale } else { heat(results, name, load) }, ink);
+    }
+    let times = results.workloads.iter().filter(|(_, workload)| workload.response_time.is_some());
+    for (place, (name, workload)) in times.take(MOST_WORKLOADS).enumerate() {
+        if place == 0 {
+            ui.add_space(12.0);
+            widgets::section(ui, "Response time");
+        }
+        let rect = row(ui, name, &Unit::Time.figure(workload.response_time));
+        put_text(ui, rect.with_max_x(rect.right() - 120.0), Align::Min, name, theme::BODY, false, ink);
+    }
+    for note in results.notes.iter().filter(|_| !stale) {
+        ui.add_space(6.0);
+        widgets::remark(ui, note);
+    }
+    chosen
+}
+
+fn load_row(ui: &Ui, rect: Rect, name: &str, load: Load, heat: Heat, ink: Ink) {
+    let start = rect.left() + rect.width() * 0.38;
+    put_text(ui, rect.with_max_x(start - 8.0), Align::Min, name, theme::BODY, false, ink);
+    let bar = Area::at(point(start, rect.center().y - 4.5), rect.right() - 54.0 - start, 9.0);
+    widgets::put_shapes(ui, &shape::load_bar(bar, load, heat, Ink::Shade));
+}

@@ -1,0 +1,141 @@
+//! A random time: its mean, and its spread with whatever that needs.
+
+use super::form::{Choice, Form};
+use crate::editor::widgets::{Reading, quantity_reading};
+use crate::quantity::{Distribution, Expect, Quantity, print};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Spread {
+    Exp,
+    Fixed,
+    Erlang,
+    Fit,
+    Uniform,
+    LogNormal,
+    Normal,
+    Stages,
+    Mix,
+    Coxian,
+}
+
+const SPREADS: &[Choice<Spread>] = &[
+    (Spread::Exp, "Exponential", "Mostly short, sometimes long. The usual choice when little is known (M in Kendall's notation)."),
+    (Spread::Fixed, "Fixed", "Always the same (D)."),
+    (Spread::Erlang, "Erlang", "The sum of equal random stages: the more stages, the steadier."),
+    (Spread::Fit, "By variability", "Any mean and variability: 0 is fixed, 1 is exponential, more is bursty."),
+    (Spread::Uniform, "Uniform", "Anywhere between two times."),
+    (Spread::LogNormal, "Log-normal", "With a long tail, as measured latencies often have."),
+    (Spread::Normal, "Normal", "A bell around the mean. A negative draw is drawn again."),
+    (Spread::Stages, "Stages in a row", "Several times, one after another."),
+    (Spread::Mix, "Mix of cases", "One of several times, by chance."),
+    (Spread::Coxian, "Coxian", "Random stages, after each of which the job may be done."),
+];
+
+fn spread_of(time: &Distribution) -> Spread {
+    match time {
+        Distribution::Exp(_) => Spread::Exp,
+        Distribution::Fixed(_) => Spread::Fixed,
+        Distribution::Erlang { .. } => Spread::Erlang,
+        Distribution::Fit { .. } => Spread::Fit,
+        Distribution::Uniform { .. } => Spread::Uniform,
+        Distribution::LogNormal { .. } => Spread::LogNormal,
+        Distribution::Normal { .. } => Spread::Normal,
+        Distribution::Stages(_) => Spread::Stages,
+        Distribution::Mix(_) => Spread::Mix,
+        Distribution::Coxian { .. } => Spread::Coxian,
+    }
+}
+
+/// A distribution of another spread with the same mean.
+fn with_spread(spread: Spread, mean: Quantity) -> Distribution {
+    let scaled = |factor: &str| Quantity::from(format!("{factor} * ({mean})"));
+    match spread {
+        Spread::Exp => Distribution::Exp(mean),
+        Spread::Fixed => Distribution::Fixed(mean),
+        Spread::Erlang => Distribution::Erlang { mean, stages: "2".into() },
+        Spread::Fit => Distribution::Fit { mean, cv2: "2".into() },
+        Spread::Uniform => Distribution::Uniform { min: scaled("0.5"), max: scaled("1.5") },
+        Spread::LogNormal => Distribution::LogNormal { mean, cv2: "1".into() },
+        Spread::Normal => Distribution::Normal { sd: scaled("0.1"), mean },
+        Spread::Stages => Distribution::Stages(vec![Distribution::Exp(mean)]),
+        Spread::Mix => Distribution::Mix(vec![("1".into(), Distribution::Exp(mean))]),
+        Spread::Coxian => Distribution::Coxian { rates: vec![format!("1/({mean})").into()], onward: Vec::new() },
+    }
+}
+
+impl Form<'_> {
+    fn mean_of(&self, time: &Distribution) -> Option<String> {
+        let law = time.resolve(&|quantity, expect| self.parameters.value(quantity)?.accept(expect));
+        law.ok().map(|law| print::time(law.mean()))
+    }
+
+    /// A time that may be left out, by emptying its field.
+    pub fn optional_time(&mut self, label: &str, time: &mut Option<Distribution>, placeholder: &str) {
+        match time {
+            Some(given) => {
+                let before = given.clone();
+                self.time(label, given);
+                if *given != before && given.stated_mean().is_some_and(|mean| mean.text().is_empty()) {
+                    *time = None;
+                }
+            }
+            None => {
+                let parameters = self.parameters;
+                let read = |text: &str| if text.is_empty() { Reading::Fine } else { quantity_reading(parameters, text, Expect::Time) };
+                *time = self.text(label, "", placeholder, &read).filter(|text| !text.is_empty()).map(|text| Distribution::exponential(&text));
+            }
+        }
+    }
+
+    pub fn time(&mut self, label: &str, time: &mut Distribution) {
+        match time {
+            Distribution::Exp(mean)
+            | Distribution::Fixed(mean)
+            | Distribution::Erlang { mean, .. }
+            | Distribution::Fit { mean, .. }
+            | Distribution::LogNormal { mean, .. }
+            | Distribution::Normal { mean, .. } => self.quantity(label, mean, Expect::Time),
+            _ => {
+                let mean = self.mean_of(time).map_or_else(|| "Not known".into(), |mean| format!("{mean} on average"));
+                self.row(label, |ui| ui.horizontal(|ui| ui.label(mean)));
+            }
+        }
+        let mut form = self.part(label);
+        if let Some(spread) = form.pick("Spread", &spread_of(time), SPREADS) {
+            let mean = time.stated_mean().cloned().unwrap_or_else(|| form.mean_of(time).unwrap_or_else(|| "20 ms".into()).into());
+            *time = with_spread(spread, mean);
+        }
+        let fresh = || Distribution::exponential("10 ms");
+        match time {
+            Distribution::Exp(_) | Distribution::Fixed(_) => {}
+            Distribution::Erlang { stages, .. } => form.quantity("Stages", stages, Expect::PositiveCount),
+            Distribution::Fit { cv2, .. } | Distribution::LogNormal { cv2, .. } => form.quantity("Variability", cv2, Expect::Amount),
+            Distribution::Normal { sd, .. } => form.quantity("Deviation", sd, Expect::Time),
+            Distribution::Uniform { min, max } => {
+                form.quantity("Shortest", min, Expect::Time);
+                form.quantity("Longest", max, Expect::Time);
+            }
+            Distribution::Stages(parts) => form.list("stage", parts, 1, fresh, |form, _, part| form.time("Time", part)),
+            Distribution::Mix(parts) => form.list("case", parts, 1, || ("1".into(), fresh()), |form, _, (weight, part)| {
+                form.quantity("Weight", weight, Expect::Amount);
+                form.time("Time", part);
+            }),
+            Distribution::Coxian { rates, onward } => {
+                let count = rates.len();
+                let chances = onward.iter().cloned().chain(std::iter::repeat_with(|| "50%".into()));
+                let mut stages: Vec<(Quantity, Quantity)> = rates.iter().cloned().zip(chances).collect();
+                let before = stages.clone();
+                form.list("stage", &mut stages, 1, || ("100/s".into(), "50%".into()), |form, place, (rate, chance)| {
+                    form.quantity("Rate", rate, Expect::PositiveRate);
+                    if place + 1 < count {
+                        form.quantity("Goes on", chance, Expect::Probability);
+                    }
+                });
+                if stages != before {
+                    (*rates, *onward) = stages.into_iter().unzip();
+                    onward.pop();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The fields of each kind of node.
+
+use super::form::{Choice, Form};
+use crate::editor::widgets;
+use crate::model::*;
+use crate::quantity::{Distribution, Expect};
+
+const ROUTINGS: &[Choice<Routing>] = &[
+    (Routing::Random, "By share", "Each job picks an attachment at random, by the attachments' shares."),
+    (Routing::RoundRobin, "In turn", "Round robin."),
+    (Routing::Shortest, "To the shortest queue", "Wherever the fewest jobs are."),
+];
+
+const BLOCKINGS: &[Choice<Blocking>] = &[
+    (Blocking::AfterService, "Finish, then wait", "The finished job keeps its replica until there is room (blocking after service)."),
+    (Blocking::BeforeService, "Stall the work", "Work stops while the job's destination is full (blocking before service)."),
+    (Blocking::RepeatFixed, "Redo, same destination", "The job is served again, then tries the same destination."),
+    (Blocking::RepeatRandom, "Redo, any destination", "The job is served again, then picks a destination afresh."),
+];
+
+pub const WHEN_FULL: &[Choice<WhenFull>] =
+    &[(WhenFull::Block, "Make them wait", "Jobs wait until there is room."), (WhenFull::Drop, "Drop them", "Jobs that find it full are lost.")];
+
+const WHEN_BLOCKED: &[Choice<WhenBlocked>] = &[
+    (WhenBlocked::Drop, "Drop the job", "A job that finds its way full is lost."),
+    (WhenBlocked::Pause, "Pause", "The job is held, and no new one comes until it is accepted."),
+];
+
+pub fn scheduling(form: &mut Form, scheduling: &mut Scheduling) {
+    let sliced = if matches!(scheduling, Scheduling::TimeSliced(_)) { scheduling.clone() } else { Scheduling::TimeSliced("10 ms".into()) };
+    let choices = [
+        (Scheduling::Fcfs, "First come, first served", "FCFS."),
+        (Scheduling::Sharing, "All share", "Every job runs at once, more slowly the more there are (processor sharing)."),
+        (Scheduling::Priority, "By priority", "The highest priority goes next. Set priorities under Times by class."),
+        (Scheduling::Preemptive, "By priority, interrupting", "A higher priority interrupts a lower, which later resumes."),
+        (Scheduling::Lcfs, "Newest first", "LCFS."),
+        (Scheduling::LcfsPreemptive, "Newest first, interrupting", "LCFS with preemption and resuming."),
+        (Scheduling::Random, "In random order", "SIRO."),
+        (sliced, "In time slices", "Each job runs for a slice and then goes to the back (round robin)."),
+    ];
+    form.choice("Scheduling", scheduling, &choices);
+    if let Scheduling::TimeSliced(quantum) = scheduling {
+        form.quantity("Time slice", quantum, Expect::PositiveTime);
+    }
+}
+
+/// `further` takes changes to other elements.
+pub fn show(form: &mut Form, id: Id, node: &mut Node, further: &mut Edit) {
+    let kind = node.tag();
+    match &mut node.kind {
+        NodeKind::Source(fields) => source(form, fields),
+        NodeKind::Users(users) => {
+            form.quantity("Users", &mut users.count, Expect::Count);
+            form.time("Think time", &mut users.think);
+            form.class("Class", &mut users.class);
+        }
+        NodeKind::Component(fields) => component(form, fields),
+        NodeKind::Buffer(fields) => buffer(form, fields),
+        NodeKind::Delay(times) => {
+            form.optional_time("Time", &mut times.time, "None");
+            by_class(form, times, false);
+        }
+        NodeKind::Router | NodeKind::Fork | NodeKind::Join | NodeKind::Sink => {
+            widgets::remark(form.ui, crate::editor::canvas::Item::Node(kind).purpose());
+        }
+    }
+    let has_choice = form.model.outgoing(&node.name).len() > 1;
+    if node.routing != Routing::Random || (kind.chooses() && (has_choice || kind == Kind::Router)) {
+        form.choice("Routing", &mut node.routing, ROUTINGS);
+    }
+    let model = form.model;
+    if model.pools().next().is_some() && !matches!(kind, Kind::Source | Kind::Users | Kind::Sink) {
+        form.fold("Pools", !model.mentioning(&node.name).is_empty(), |form| {
+            for (pool_id, pool) in model.pools() {
+                let mut inside = pool.members.contains(&node.name);
+                if form.ui.checkbox(&mut inside, &pool.name).changed() {
+                    further.set_membership(model, pool_id, id, &node.name, inside);
+                }
+            }
+        });
+    }
+    form.fold("Notes", !node.notes.is_empty(), |form| form.notes("Text", &mut node.notes));
+}
+
+fn source(form: &mut Form, source: &mut Source) {
+    let by_gap = source.every.is_some();
+    if !by_gap || source.rate.is_some() {
+        form.optional("Rate", &mut source.rate, Expect::Rate, "None");
+    }
+    if let Some(every) = &mut source.every {
+        form.time("Gap", every);
+    }
+    let ways = [(false, "At random", "Independent arrivals at a rate (Poisson)."), (true, "With given gaps", "Regular, bursty, or any other spread of gaps.")];
+    match form.pick("Arrivals", &by_gap, &ways) {
+        Some(true) => source.every = Some(Distribution::Exp(source.rate.take().map_or_else(|| "100 ms".into(), |rate| format!("1/({rate})").into()))),
+        Some(false) => {
+            let gap = source.every.take().and_then(|every| every.stated_mean().cloned());
+            source.rate = Some(gap.map_or_else(|| "10/s".into(), |gap| format!("1/({gap})").into()));
+        }
+        None => {}
+    }
+    form.class("Class", &mut source.class);
+    form.fold("When the way ahead is full", source.when_blocked != WhenBlocked::Drop, |form| form.choice("Then", &mut source.when_blocked, WHEN_BLOCKED));
+}
+
+fn component(form: &mut Form, component: &mut Component) {
+    form.optional_time("Time", &mut component.times.time, "None");
+    let (label, default) = if component.host.is_some() { ("Threads", "Unlimited") } else { ("Replicas", "1") };
+    form.optional(label, &mut component.replicas, Expect::PositiveCount, default);
+    scheduling(form, &mut component.scheduling);
+    let hosts = form.model.hosts().map(|(_, host)| (Some(host.name.clone()), host.name.as_str(), ""));
+    let hosts: Vec<Choice<Option<String>>> = std::iter::once((None, "None", "It runs on its own.")).chain(hosts).collect();
+    form.choice("Host", &mut component.host, &hosts);
+    by_class(form, &mut component.times, true);
+    form.fold("When the way ahead is full", component.blocking != Blocking::AfterService, |form| form.choice("Then", &mut component.blocking, BLOCKINGS));
+    form.fold("Speed by number of jobs", !component.speeds.is_empty(), |form| {
+        widgets::remark(form.ui, "Instead of replicas: its total speed with so many jobs there. The last holds from there on.");
+        form.list("speed", &mut component.speeds, 0, || "1".into(), |form, place, speed| {
+            form.quantity(&format!("With {}", place + 1), speed, Expect::PositiveAmount);
+        });
+    });
+}
+
+/// A class of the model that `listed` does not have yet.
+fn unlisted_class(model: &Model, listed: &[&String]) -> String {
+    let started = model.nodes().filter_map(|(_, node)| match &node.kind {
+        NodeKind::Source(Source { class, .. }) | NodeKind::Users(Users { class, .. }) => Some(class.clone()),
+        _ => None,
+    });
+    let known = started.chain(model.attachments().filter_map(|(_, way)| way.becomes.clone()));
+    let invented = std::iter::once(DEFAULT_CLASS.to_owned()).chain((2..).map(|number| format!("class {number}")));
+    known.chain(invented).find(|class| !listed.contains(&class)).unwrap_or_default()
+}
+
+fn by_class(form: &mut Form, times: &mut Times, with_priority: bool) {
+    form.fold("Times by class", !times.classes.is_empty(), |form| {
+        let class = unlisted_class(form.model, &times.classes.iter().map(|entry| &entry.class).collect::<Vec<_>>());
+        form.list("class", &mut times.classes, 0, || ClassTime { class, time: None, priority: None }, |form, _, entry| {
+            form.class("Class", &mut entry.class);
+            form.optional_time("Time", &mut entry.time, "As above");
+            if with_priority || entry.priority.is_some() {
+                form.optional("Priority", &mut entry.priority, Expect::Rank, "0; larger goes first");
+            }
+        });
+    });
+}
+
+fn buffer(form: &mut Form, buffer: &mut Buffer) {
+    form.optional("Capacity", &mut buffer.capacity, Expect::Count, "Unlimited");
+    form.choice("When full", &mut buffer.when_full, WHEN_FULL);
+    for (title, label, counts) in [("Capacity by class", "Places", &mut buffer.class_capacity), ("Jobs there at the start", "Jobs", &mut buffer.initial)] {
+        form.fold(title, !counts.is_empty(), |form| {
+            let class = unlisted_class(form.model, &counts.iter().map(|entry| &entry.class).collect::<Vec<_>>());
+            form.list("class", counts, 0, || ClassCount { class, count: "5".into() }, |form, _, entry| {
+                form.class("Class", &mut entry.class);
+                form.quantity(label, &mut entry.count, Expect::Count);
+            });
+        });
+    }
+}

@@ -1,0 +1,54 @@
+//! The checker's problems, each with its hint and its fix.
+
+use crate::check::Problem;
+use crate::diagram::colour::Ink;
+use crate::diagram::geometry::point;
+use crate::diagram::shape::badge;
+use crate::editor::theme::{self, colour};
+use crate::editor::widgets::{self, put_text};
+use crate::editor::Workspace;
+use egui::{Align, Button, Layout, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, WidgetType, vec2};
+
+const HEIGHT: f32 = 46.0;
+
+/// Stands in for an empty table.
+pub fn nothing(ui: &mut Ui, words: &str) {
+    put_text(ui, ui.available_rect_before_wrap(), Align::Center, words, theme::BODY, false, Ink::Muted);
+}
+
+pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
+    let count = workspace.document.problems().len();
+    if count == 0 {
+        return nothing(ui, "No problems.");
+    }
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ScrollArea::vertical().id_salt("problems").auto_shrink(false).show_rows(ui, HEIGHT, count, |ui, visible| {
+        let problems = workspace.document.problems()[visible].to_vec();
+        problems.iter().for_each(|problem| row(ui, workspace, problem));
+    });
+}
+
+fn row(ui: &mut Ui, workspace: &mut Workspace, problem: &Problem) {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, &problem.message));
+    let selected = problem.subjects.first().is_some_and(|id| workspace.selection.contains(id));
+    if selected || response.hovered() {
+        ui.painter().rect_filled(rect, theme::RADIUS, colour(ui, if selected { Ink::AccentWash } else { Ink::Shade }));
+    }
+    widgets::put_shapes(ui, &badge(point(rect.left() + 18.0, rect.center().y), problem.severity));
+    let mut words = rect.shrink2(vec2(12.0, 5.0)).with_min_x(rect.left() + 38.0);
+    if let Some(fix) = &problem.fix {
+        let room = words.with_min_x(words.right() - 260.0);
+        let button = ui.new_child(UiBuilder::new().max_rect(room).layout(Layout::right_to_left(Align::Center))).add(Button::new(&fix.label).truncate());
+        words.max.x = button.rect.left() - 12.0;
+        if button.clicked() {
+            workspace.document.apply(fix.edit(workspace.model()));
+        }
+    }
+    let (message, hint) = words.split_top_bottom_at_fraction(0.52);
+    put_text(ui, message, Align::Min, &problem.message, theme::BODY, false, Ink::Text);
+    put_text(ui, hint, Align::Min, &problem.hint, theme::SMALL, false, Ink::Muted);
+    if response.on_hover_text(format!("{}\n{}\nRule: {}", problem.message, problem.hint, problem.rule.name())).clicked() {
+        workspace.reveal(problem.subjects.first().copied());
+    }
+}

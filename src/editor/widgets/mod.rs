@@ -1,0 +1,103 @@
+//! The controls that panels and dialogs are made of.
+
+mod field;
+mod slider;
+
+pub use field::{Field, Reading, focus_and_select, quantity_reading, text_edit};
+pub use slider::slider;
+
+use super::canvas::paint::{self, Transform};
+use super::fonts::font;
+use super::theme::{self, colour};
+use crate::diagram::colour::Ink;
+use crate::diagram::shape::Shape;
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align, Button, Context, Frame, Layout, Modal, Rect, Response, RichText, Sense, Stroke, Ui, WidgetInfo, WidgetType, pos2, vec2};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Emphasis {
+    Primary,
+    Plain,
+    /// Like a link.
+    Quiet,
+}
+
+pub fn text(ui: &Ui, text: impl Into<String>, size: f32, ink: Ink) -> RichText {
+    RichText::new(text).font(font(size, false)).color(colour(ui, ink))
+}
+
+pub fn strong(ui: &Ui, text: impl Into<String>, size: f32, ink: Ink) -> RichText {
+    RichText::new(text).font(font(size, true)).color(colour(ui, ink))
+}
+
+pub fn remark(ui: &mut Ui, words: impl Into<String>) {
+    ui.add(egui::Label::new(text(ui, words, theme::SMALL, Ink::Muted)).wrap());
+}
+
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.label(strong(ui, title.to_uppercase(), theme::CAPS, Ink::Muted).extra_letter_spacing(0.3));
+    ui.add_space(2.0);
+}
+
+/// Gives a control its name for screen readers.
+pub fn name(response: &Response, name: &str) {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name));
+}
+
+pub fn button(ui: &mut Ui, label: &str, emphasis: Emphasis) -> Response {
+    let button = match emphasis {
+        Emphasis::Primary => Button::new(strong(ui, label, theme::BODY, Ink::Inverse)).fill(colour(ui, Ink::Accent)).stroke(Stroke::NONE),
+        Emphasis::Plain => Button::new(label),
+        Emphasis::Quiet => return ui.add(Button::new(text(ui, label, theme::BODY - 0.5, Ink::Accent)).frame(false)).on_hover_cursor(egui::CursorIcon::PointingHand),
+    };
+    ui.add(button.min_size(vec2(76.0, theme::ROW + 2.0)))
+}
+
+/// A full-width row that can be clicked, for the caller to fill.
+pub fn row(ui: &mut Ui, label: &str, selected: bool) -> Response {
+    sensing_row(ui, label, selected, Sense::click())
+}
+
+pub fn sensing_row(ui: &mut Ui, label: &str, selected: bool, sense: Sense) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), sense);
+    response.widget_info(|| WidgetInfo::selected(WidgetType::Button, true, selected, label));
+    if selected || response.hovered() || response.has_focus() {
+        ui.painter().rect_filled(rect, theme::RADIUS, colour(ui, if selected { Ink::AccentWash } else { Ink::Shade }));
+    }
+    response
+}
+
+/// Paints one line in `rect`, cut short if need be. Returns where it went.
+pub fn put_text(ui: &Ui, rect: Rect, align: Align, text: &str, size: f32, bold: bool, ink: Ink) -> Rect {
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), font(size, bold), colour(ui, ink));
+    job.wrap = TextWrapping::truncate_at_width(rect.width().max(1.0));
+    let galley = ui.painter().layout_job(job);
+    let x = rect.left() + (rect.width() - galley.size().x) * align.to_factor();
+    let place = Rect::from_min_size(pos2(x, rect.center().y - galley.size().y / 2.0), galley.size());
+    ui.painter().galley(place.min, galley, colour(ui, ink));
+    place
+}
+
+/// Paints shapes of the diagram whose coordinates are those of the screen.
+pub fn put_shapes(ui: &Ui, shapes: &[Shape]) {
+    ui.painter().extend(paint::convert(ui.painter(), Transform::IDENTITY, shapes));
+}
+
+pub fn dialog_frame(context: &Context) -> Frame {
+    Frame::window(&context.global_style())
+}
+
+/// A modal question. Escape gives the last answer.
+pub fn question<T: Copy>(context: &Context, title: &str, words: &str, answers: &[(&str, Emphasis, T)]) -> Option<T> {
+    let modal = Modal::new(egui::Id::new(title)).frame(dialog_frame(context)).show(context, |ui| {
+        ui.set_width(420.0);
+        ui.heading(title);
+        ui.label(text(ui, words, theme::BODY, Ink::Muted));
+        ui.add_space(12.0);
+        let buttons = |ui: &mut Ui| answers.iter().filter(|(label, emphasis, _)| button(ui, label, *emphasis).clicked()).last();
+        ui.allocate_ui_with_layout(vec2(ui.available_width(), theme::ROW), Layout::right_to_left(Align::Center), buttons).inner
+    });
+    let entered = context.input(|input| input.key_pressed(egui::Key::Enter));
+    let primary = answers.iter().find(|(_, emphasis, _)| entered && *emphasis == Emphasis::Primary);
+    modal.inner.or(primary).or(answers.last().filter(|_| modal.should_close())).map(|(.., answer)| *answer)
+}

@@ -1,0 +1,40 @@
+//! Plimsoll's own file format.
+
+mod disk;
+mod errors;
+mod places;
+mod writer;
+
+pub use places::{Places, has_comments};
+pub use writer::write;
+
+use super::ReadError;
+use crate::model::Model;
+use ron::extensions::Extensions;
+
+/// The version that this program writes, and the newest that it reads.
+const FORMAT: u32 = 1;
+
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+pub fn read(text: &str) -> Result<Model, ReadError> {
+    if text.trim().is_empty() {
+        return Err(ReadError::new("The file is empty."));
+    }
+    let parsed = options().from_str::<disk::Project>(text);
+    // A newer file may well have unknown fields, and its version is the better explanation.
+    let format = match &parsed {
+        Ok(project) => project.format,
+        Err(_) => options().from_str::<disk::Version>(text).map_or(FORMAT, |version| version.format),
+    };
+    if format != FORMAT {
+        let start = text.find("format").unwrap_or(0);
+        let hint = if format > FORMAT { "Open it with a newer Plimsoll." } else { "Write `format: 1`." };
+        return Err(ReadError::new(format!("The file has format {format}, and this Plimsoll reads format {FORMAT}."))
+            .hinting(hint)
+            .at(text, start..start));
+    }
+    parsed.map(disk::Project::into_model).map_err(|error| errors::explain(text, &error))
+}

@@ -1,0 +1,67 @@
+//! Finds elements in the text, so that the checker's problems can point at a line and column.
+
+use super::disk::Entries;
+use crate::model::{Id, Model};
+use ron::value::RawValue;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+#[derive(Default, serde::Deserialize)]
+#[serde(rename = "Project", default)]
+struct Outline<'a> {
+    #[serde(borrow)]
+    params: Entries<&'a RawValue>,
+    nodes: Vec<&'a RawValue>,
+    attachments: Vec<&'a RawValue>,
+    hosts: Vec<&'a RawValue>,
+    pools: Vec<&'a RawValue>,
+}
+
+pub struct Places<'a> {
+    text: &'a str,
+    spans: BTreeMap<Id, Range<usize>>,
+}
+
+impl<'a> Places<'a> {
+    /// `model` must have been read from `text`.
+    pub fn new(text: &'a str, model: &Model) -> Self {
+        let outline: Outline = super::options().from_str(text).unwrap_or_default();
+        let parameters = outline.params.0.into_iter().map(|(_, value)| value);
+        let values = parameters.chain([outline.nodes, outline.attachments, outline.hosts, outline.pools].concat());
+        let span = |value: &RawValue| {
+            let part = value.trim().get_ron();
+            let start = part.as_ptr().addr() - text.as_ptr().addr();
+            start..start + part.len()
+        };
+        // The reader gives out ids in this order, after the title's.
+        let ids = model.elements().map(|(id, _)| id).skip(1);
+        Self { text, spans: ids.zip(values.map(span)).collect() }
+    }
+
+    /// The element's text, narrowed to `excerpt` where that is found in it.
+    pub fn of(&self, id: Id, excerpt: Option<&str>) -> Option<Range<usize>> {
+        let span = self.spans.get(&id)?.clone();
+        let element = &self.text[span.clone()];
+        let narrowed = excerpt.and_then(|excerpt| {
+            let candidates = [format!("\"{excerpt}\""), excerpt.to_owned()];
+            let (start, found) = candidates.iter().find_map(|text| Some((element.rfind(text)?, text)))?;
+            Some(span.start + start..span.start + start + found.len())
+        });
+        Some(narrowed.unwrap_or(span))
+    }
+}
+
+/// Whether the text has comments, which a model does not hold and so cannot save.
+pub fn has_comments(text: &str) -> bool {
+    let mut letters = text.chars();
+    let mut quoted = false;
+    while let Some(letter) = letters.next() {
+        match letter {
+            '\\' if quoted => drop(letters.next()),
+            '"' => quoted = !quoted,
+            '/' if !quoted => return true,
+            _ => {}
+        }
+    }
+    false
+}

@@ -1,0 +1,157 @@
+//! The document: elements under stable ids, and edits with their inverses.
+//!
+//! References are names, exactly as in the file, so a drawing with mistakes is still a `Model`.
+
+mod edit;
+mod element;
+mod history;
+mod node;
+mod operations;
+
+pub use edit::Edit;
+pub use element::*;
+pub use history::History;
+pub use node::*;
+
+use crate::quantity::Parameters;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::{collections::BTreeMap, sync::Arc};
+
+/// Identifies an element for as long as its document is open. Ids sort in document order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+impl Id {
+    pub const TITLE: Id = Id(0);
+}
+
+/// An architecture: nodes, attachments, hosts, pools and parameters, mistakes and all.
+#[derive(Clone, Debug)]
+pub struct Model {
+    elements: BTreeMap<Id, Arc<Element>>,
+    next_id: u32,
+    /// Shared between snapshots until an edit changes a name or an attachment.
+    mentions: Arc<FxHashMap<String, Mentions>>,
+}
+
+/// The elements that bear or refer to one name, in document order.
+#[derive(Clone, Debug, Default)]
+struct Mentions {
+    bearers: SmallVec<[Id; 4]>,
+    outgoing: SmallVec<[Id; 4]>,
+    incoming: SmallVec<[Id; 4]>,
+    /// The components on this host, or the pools that list this node.
+    others: SmallVec<[Id; 4]>,
+}
+
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        self.elements == other.elements
+    }
+}
+
+macro_rules! access {
+    ($($one:ident, $all:ident: $kind:ident;)*) => {$(
+        pub(crate) fn $one(&self, id: Id) -> Option<&$kind> {
+            match self.get(id)? {
+                Element::$kind(element) => Some(element),
+                _ => None,
+            }
+        }
+
+        pub(crate) fn $all(&self) -> impl Iterator<Item = (Id, &$kind)> {
+            self.elements().filter_map(|(id, element)| match element {
+                Element::$kind(element) => Some((id, element)),
+                _ => None,
+            })
+        }
+    )*};
+}
+
+impl Model {
+    pub(crate) fn new(name: &str) -> Self {
+        let title = Element::Title(Title { name: name.to_owned(), notes: String::new() });
+        Self { elements: BTreeMap::from([(Id::TITLE, Arc::new(title))]), next_id: 1, mentions: Arc::default() }
+    }
+
+    /// The name of the design.
+    pub fn name(&self) -> &str {
+        self.name_of(Id::TITLE)
+    }
+
+    access! {
+        node, nodes: Node;
+        attachment, attachments: Attachment;
+        host, hosts: Host;
+        pool, pools: Pool;
+        parameter, parameters: Parameter;
+    }
+
+    pub(crate) fn get(&self, id: Id) -> Option<&Element> {
+        self.elements.get(&id).map(Arc::as_ref)
+    }
+
+    pub(crate) fn elements(&self) -> impl Iterator<Item = (Id, &Element)> {
+        self.elements.iter().map(|(id, element)| (*id, element.as_ref()))
+    }
+
+    /// Empty for an element that has no name.
+    pub(crate) fn name_of(&self, id: Id) -> &str {
+        self.get(id).and_then(Element::name).unwrap_or_default()
+    }
+
+    /// The node, host or pool that `name` refers to: the first, if several bear it.
+    pub(crate) fn find(&self, name: &str) -> Option<Id> {
+        self.bearers(name).first().copied()
+    }
+
+    pub(crate) fn bearers(&self, name: &str) -> &[Id] {
+        self.mentions.get(name).map_or(&[], |mentions| &mentions.bearers)
+    }
+
+    pub(crate) fn outgoing(&self, name: &str) -> &[Id] {
+        self.mentions.get(name).map_or(&[], |mentions| &mentions.outgoing)
+    }
+
+    pub(crate) fn incoming(&self, name: &str) -> &[Id] {
+        self.mentions.get(name).map_or(&[], |mentions| &mentions.incoming)
+    }
+
+    /// The components that run on the host `name`, or the pools that list the node `name`.
+    pub(crate) fn mentioning(&self, name: &str) -> &[Id] {
+        self.mentions.get(name).map_or(&[], |mentions| &mentions.others)
+    }
+
+    /// The nodes inside a host or a pool.
+    pub(crate) fn members(&self, container: Id) -> Vec<Id> {
+        let is_node = |id: &Id| self.node(*id).is_some();
+        match self.get(container) {
+            Some(Element::Host(host)) if self.find(&host.name) == Some(container) => {
+                self.mentioning(&host.name).iter().copied().filter(is_node).collect()
+            }
+            Some(Element::Pool(pool)) => pool.members.iter().filter_map(|name| self.find(name)).filter(is_node).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The buffer that feeds the component `name` and nothing else.
+    pub(crate) fn own_buffer(&self, name: &str) -> Option<&str> {
+        self.node(self.find(name)?)?.component()?;
+        let buffer = &self.attachment(*self.incoming(name).first()?)?.from;
+        self.node(self.find(buffer)?)?.buffer()?;
+        let mut takers = self.outgoing(buffer).iter().filter_map(|way| self.attachment(*way));
+        takers.all(|way| way.to == name).then_some(buffer)
+    }
+
+    pub(crate) fn parameter_values(&self) -> Parameters {
+        Parameters::evaluate(self.parameters().map(|(_, parameter)| (parameter.name.as_str(), &parameter.value)))
+    }
+
+    /// `wanted`, or the first of `wanted 2`, `wanted 3`, … that nothing bears or mentions.
+    pub(crate) fn free_name(&self, wanted: &str) -> String {
+        let numbered = (2..).map(|number| format!("{wanted} {number}"));
+        let mut names = std::iter::once(wanted.to_owned()).chain(numbered);
+        names.find(|name| !self.mentions.contains_key(name)).unwrap_or_default()
+    }
+}

@@ -1,0 +1,231 @@
+//! A checked model as flat, indexed arrays of numbers. Engines read this and nothing else.
+
+mod compile;
+mod origins;
+pub mod sparse;
+mod traffic;
+
+pub use compile::compile;
+pub use origins::Origins;
+pub use traffic::{Chain, Population, Traffic, TrafficError};
+
+pub use crate::model::{Blocking, Routing, WhenBlocked, WhenFull};
+use crate::quantity::Law;
+
+/// Only what jobs can reach is in it. All indices point into its own arrays.
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    pub nodes: Vec<Node>,
+    pub visits: Vec<Visit>,
+    pub hosts: Vec<Host>,
+    pub pools: Vec<Pool>,
+    pub workloads: Vec<Workload>,
+    /// Jobs that are in a buffer at the start.
+    pub initial: Vec<Initial>,
+}
+
+/// Something that results and refusals can be about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Part {
+    Node(usize),
+    Host(usize),
+    Pool(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub kind: NodeKind,
+    pub routing: Routing,
+    /// The pools that it is a member of, outermost first.
+    pub pools: Vec<usize>,
+    pub visits: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum NodeKind {
+    Source(WhenBlocked),
+    Users,
+    Component(Component),
+    Buffer(Buffer),
+    /// A Delay node, or the time on an attachment's wire.
+    Delay,
+    Router,
+    Fork,
+    Join,
+    Sink,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Component {
+    /// Absent for unlimited threads on a host.
+    pub replicas: Option<u32>,
+    /// The total rate of work with 1, 2, … jobs present. Empty for one unit a replica.
+    pub speeds: Vec<f64>,
+    pub scheduling: Scheduling,
+    pub host: Option<usize>,
+    pub blocking: Blocking,
+    pub buffer: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Buffer {
+    pub capacity: Option<u32>,
+    pub when_full: WhenFull,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scheduling {
+    Fcfs,
+    Lcfs,
+    Random,
+    Priority,
+    Preemptive,
+    LcfsPreemptive,
+    Sharing,
+    TimeSliced(f64),
+}
+
+/// One class of job at one node. A change of class is a route to another class's visit.
+#[derive(Clone, Debug)]
+pub struct Visit {
+    pub node: usize,
+    pub class: usize,
+    /// Work (already divided by the host's speed), delay, thinking, or a source's gap. Absent for a source of rate 0.
+    pub time: Option<Law>,
+    pub priority: i32,
+    /// The class's own capacity in a buffer.
+    pub places: Option<u32>,
+    /// Empty at a dead end.
+    pub routes: Vec<Route>,
+    pub calls: Vec<Call>,
+    /// At a Fork: what becomes of the job.
+    pub split: Option<Split>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Split {
+    /// It only sheds background work, and goes on itself.
+    Sheds,
+    /// It goes on from this visit once all its copies have come to that Join.
+    JoinsAt(usize),
+    /// It is finished when its last copy is.
+    Ends,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Route {
+    pub to: usize,
+    /// The mean number sent this way for each job: a share, or at a Fork the number of copies.
+    /// Where the way depends on the state (shortest queue, a shared buffer), an even split.
+    pub weight: f64,
+    pub sync: bool,
+    pub background: bool,
+    /// Which attachment it is, among those in `Origins`.
+    pub attachment: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Call {
+    pub to: usize,
+    pub times: f64,
+    /// The wire that the reply takes.
+    pub reply: Option<usize>,
+    pub attachment: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Host {
+    pub cores: u32,
+    pub scheduling: Scheduling,
+}
+
+#[derive(Clone, Debug)]
+pub struct Pool {
+    pub limit: u32,
+    pub when_full: WhenFull,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Workload {
+    /// The visit at its Source or Users node.
+    pub start: usize,
+    pub population: Population,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Initial {
+    pub visit: usize,
+    pub jobs: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Landing {
+    pub visit: usize,
+    pub sync: bool,
+}
+
+impl Node {
+    pub fn component(&self) -> Option<&Component> {
+        match &self.kind {
+            NodeKind::Component(component) => Some(component),
+            _ => None,
+        }
+    }
+
+    pub fn buffer(&self) -> Option<&Buffer> {
+        match &self.kind {
+            NodeKind::Buffer(buffer) => Some(buffer),
+            _ => None,
+        }
+    }
+}
+
+impl Visit {
+    pub fn mean_time(&self) -> f64 {
+        self.time.as_ref().map_or(0.0, Law::mean)
+    }
+}
+
+impl Network {
+    pub fn node_of(&self, visit: usize) -> &Node {
+        &self.nodes[self.visits[visit].node]
+    }
+
+    pub fn components(&self) -> impl Iterator<Item = (usize, &Component)> {
+        self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.component()?)))
+    }
+
+    /// The nodes that take jobs from a buffer, each once.
+    pub fn takers(&self, buffer: usize) -> Vec<usize> {
+        let routes = self.nodes[buffer].visits.iter().flat_map(|visit| &self.visits[*visit].routes);
+        let mut takers: Vec<usize> = routes.map(|route| self.visits[route.to].node).collect();
+        takers.sort_unstable();
+        takers.dedup();
+        takers
+    }
+
+    /// The first visits after `visit` that are not at a Router, each with whether the hand-over is synchronous.
+    pub fn landings(&self, visit: usize) -> Vec<Landing> {
+        let mut found = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending = vec![Landing { visit, sync: false }];
+        while let Some(from) = pending.pop() {
+            let next = self.visits[from.visit].routes.iter().map(|route| Landing { visit: route.to, sync: from.sync || route.sync });
+            for landing in next.filter(|landing| seen.insert(*landing)) {
+                let list = if matches!(self.node_of(landing.visit).kind, NodeKind::Router) { &mut pending } else { &mut found };
+                list.push(landing);
+            }
+        }
+        found
+    }
+
+    pub fn has_forks(&self) -> bool {
+        self.visits.iter().any(|visit| visit.split.is_some())
+    }
+
+    /// Whether the node is a buffer that can be full.
+    pub fn is_bounded_buffer(&self, node: usize) -> bool {
+        let node = &self.nodes[node];
+        node.buffer().is_some_and(|buffer| buffer.capacity.is_some() || node.visits.iter().any(|visit| self.visits[*visit].places.is_some()))
+    }
+}

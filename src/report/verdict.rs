@@ -1,0 +1,70 @@
+//! The answer in one sentence, and the ranking behind it.
+
+use crate::diagram::Load;
+use crate::model::Model;
+use crate::quantity::print;
+use crate::solve::figures::{Quality, value};
+use crate::study::Results;
+
+pub struct Verdict {
+    pub headline: String,
+    pub detail: String,
+}
+
+pub fn verdict(results: &Results) -> Verdict {
+    let Some(name) = &results.bottleneck else {
+        return match results.stable {
+            true => Verdict { headline: "Nothing limits this design.".into(), detail: "No component has any work to queue for.".into() },
+            false => Verdict { headline: "This design is overloaded.".into(), detail: "A queue grows for ever.".into() },
+        };
+    };
+    let about = if results.max_load_factor.is_some_and(|factor| factor.error.is_some()) { "about " } else { "" };
+    let limit = results.max_load_factor.map(|factor| (factor.value, format!("{about}{}", print::rate(factor.value * results.offered_rate))));
+    if !results.stable {
+        let detail = match limit {
+            Some((0.9995.., rate)) => format!("Its queue grows for ever. The load must stay below {rate}."),
+            Some((factor, rate)) => {
+                format!("Its queue grows for ever. The design can take up to {rate}, {} less than this load.", print::percent(1.0 - factor))
+            }
+            None => "Its queue grows for ever.".into(),
+        };
+        return Verdict { headline: format!("{name} is overloaded."), detail };
+    }
+    let load = results.nodes.get(name).and_then(Load::of).unwrap_or_default();
+    let lost: f64 = results.workloads.values().map(|workload| value(workload.loss_rate)).sum();
+    let finished: f64 = results.workloads.values().map(|workload| value(workload.throughput)).sum();
+    // With users in the mix, the fullest part need not be the one that more arrivals would overload.
+    let only_sources = (finished + lost - results.offered_rate).abs() <= 0.05 * results.offered_rate;
+    let mut detail = match limit.filter(|_| only_sources) {
+        Some((factor @ 2.0.., rate)) => format!("It saturates at {rate}, {} times this load.", print::number(factor)),
+        Some((factor, rate)) => format!("It saturates at {rate}, {} above this load.", print::percent((factor - 1.0).max(0.0))),
+        None if load.blocked >= 0.005 => format!("It is {} busy, and {} held up.", print::percent(load.working), print::percent(load.blocked)),
+        None => format!("It is {} busy.", print::percent(load.working)),
+    };
+    if lost > 0.0 {
+        detail += &format!(" {} of the requests are dropped.", print::percent(lost / (lost + finished)));
+    }
+    Verdict { headline: format!("{name} limits this design."), detail }
+}
+
+/// The parts that can run out, the bottleneck first and then the fullest.
+pub fn ranking<'a>(model: &Model, results: &'a Results) -> Vec<(&'a str, Load)> {
+    // A component with unlimited threads is only a share of its host.
+    let is_own_limit = |name: &str| {
+        let component = model.find(name).and_then(|id| model.node(id)?.component());
+        component.is_none_or(|component| component.host.is_none() || component.replicas.is_some())
+    };
+    let loads = results.nodes.iter().filter_map(|(name, figures)| Some((name.as_str(), Load::of(figures)?)));
+    let mut ranking: Vec<_> = loads.filter(|(name, _)| is_own_limit(name)).collect();
+    let rank = |(name, load): &(&str, Load)| if results.bottleneck.as_deref() == Some(name) { f64::INFINITY } else { load.taken() };
+    ranking.sort_by(|one, other| rank(other).total_cmp(&rank(one)));
+    ranking
+}
+
+/// `Exact · product form`.
+pub fn provenance(results: &Results) -> String {
+    match results.quality {
+        Quality::Exact => format!("Exact · {}", results.method),
+        Quality::Simulated => "Simulated · ± is the 95% interval".into(),
+    }
+}

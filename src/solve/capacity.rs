@@ -1,0 +1,45 @@
+//! The work that the Sources ask of each component and host, against what it can do.
+
+use super::figures::Figure;
+use super::{Engine, Outcome, Solution};
+use crate::network::{Component, Network, Part, Traffic};
+
+/// A load this close to 1 is 1, but for rounding.
+pub const FULL: f64 = 1.0 - 1e-12;
+
+/// How much work a second a component can do with a long queue. Absent if only its host limits it.
+pub fn top_rate(component: &Component) -> Option<f64> {
+    component.speeds.last().copied().or(component.replicas.map(f64::from))
+}
+
+/// The offered load of every component and host, supposing that no job is dropped or held up.
+pub fn offered_loads(network: &Network, traffic: &Traffic) -> Vec<(Part, f64)> {
+    let mut hosts = vec![0.0; network.hosts.len()];
+    let mut loads = Vec::new();
+    for (node, component) in network.components() {
+        let visits = network.nodes[node].visits.iter();
+        let work: f64 = visits.map(|visit| traffic.open_flow(*visit) * network.visits[*visit].mean_time()).sum();
+        let cores = component.host.map(|host| f64::from(network.hosts[host].cores));
+        component.host.into_iter().for_each(|host| hosts[host] += work);
+        loads.extend(top_rate(component).or(cores).map(|rate| (Part::Node(node), work / rate)));
+    }
+    // Hosts come first, so that of equal loads a host is blamed and not its only component.
+    let hosts = hosts.iter().enumerate().map(|(host, work)| (Part::Host(host), work / f64::from(network.hosts[host].cores)));
+    hosts.chain(loads).collect()
+}
+
+/// The part with the highest load; of equals, the first.
+pub fn heaviest(loads: impl IntoIterator<Item = (Part, f64)>) -> Option<(Part, f64)> {
+    loads.into_iter().filter(|(_, load)| *load > 0.0).reduce(|best, next| if next.1 > best.1 * (1.0 + 1e-12) { next } else { best })
+}
+
+/// The answer for a design in which a queue grows for ever: no means, only what is asked of each part.
+pub fn overloaded(network: &Network, traffic: &Traffic, engine: Engine, bottleneck: Option<Part>, factor: Option<Figure>) -> Solution {
+    let mut solution = Solution::blank(network, engine, Outcome::Overloaded);
+    for (part, load) in offered_loads(network, traffic) {
+        solution.part_mut(part).offered_load = Figure::exact(load);
+    }
+    solution.bottleneck = bottleneck;
+    solution.max_load_factor = factor.map(|factor| Figure { value: factor.value.min(1.0), ..factor });
+    solution
+}

@@ -1,0 +1,123 @@
+//! Exact means for open, closed and mixed networks in product form (Baskett, Chandy, Muntz and Palacios, 1975).
+
+mod convolution;
+mod lattice;
+mod queue;
+mod stations;
+
+use super::capacity::{self, FULL};
+use super::figures::{Figure, NodeResult, listed, value};
+use super::means::{self, ChainMeans};
+use super::{Engine, Refusal, Solution, Watch, bottleneck};
+use crate::network::{Network, NodeKind, Part, Population, Traffic};
+use convolution::{Closed, Occupancy};
+use queue::{Load, Queue};
+use stations::Station;
+
+/// Multiplications and additions: a few minutes' worth.
+pub const MOST_WORK: f64 = 1e11;
+
+pub fn solve(network: &Network, traffic: &Traffic, budget: f64, watch: &dyn Watch) -> Result<Solution, Refusal> {
+    let stations = stations::find(network, traffic)?;
+    let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic));
+    let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));
+    if let Some((part, FULL..)) = heaviest {
+        return Ok(capacity::overloaded(network, traffic, Engine::Capacity, Some(part), factor));
+    }
+
+    let mut station_of = vec![None; network.nodes.len()];
+    for (index, station) in stations.iter().enumerate() {
+        station.components.iter().for_each(|node| station_of[*node] = Some(index));
+    }
+    let own_time = |visit: usize| match network.node_of(visit).kind {
+        NodeKind::Source(_) => 0.0,
+        _ => network.visits[visit].mean_time(),
+    };
+    let closed: Vec<(usize, u32)> = traffic.chains.iter().enumerate().filter_map(|(index, chain)| match chain.population {
+        Population::Closed { jobs: jobs @ 1.. } => Some((index, jobs)),
+        _ => None,
+    }).collect();
+    let load_of = |node: &usize| {
+        let demand = |count: &dyn Fn(usize) -> f64| network.nodes[*node].visits.iter().map(|visit| count(*visit) * own_time(*visit)).sum();
+        Load {
+            open: demand(&|visit| traffic.open_flow(visit)),
+            closed: closed.iter().map(|(chain, _)| demand(&|visit| traffic.chains[*chain].visits[visit])).collect(),
+        }
+    };
+    let delays: Vec<Load> = (0..network.nodes.len()).filter(|node| station_of[*node].is_none()).map(|node| load_of(&node)).collect();
+    let delay = Load::sum(&delays, closed.len());
+    let chains: Vec<Closed> = closed.iter().zip(delay.closed).map(|((_, jobs), delay)| Closed { jobs: *jobs as usize, delay }).collect();
+    let queue = |station: &Station| {
+        let tenants: Vec<Load> = station.components.iter().map(load_of).collect();
+        let load = Load::sum(&tenants, closed.len());
+        let shared_host = matches!(station.part, Part::Host(_)) && tenants.len() > 1;
+        Queue { rates: station.rates.clone(), load, tenants: if shared_host { tenants } else { Vec::new() } }
+    };
+    let queues: Vec<Queue> = stations.iter().map(queue).collect();
+    let answer = convolution::solve(&chains, &queues, budget, watch)?;
+
+    let chain_means = |(index, chain): (usize, &crate::network::Chain)| {
+        let place = closed.iter().position(|(chain, _)| *chain == index);
+        let stretch = |station: usize| place.map_or(answer.queues[station].open_stretch, |place| answer.queues[station].closed_stretch[place]);
+        let stay = |visit: usize| own_time(visit) * station_of[network.visits[visit].node].map_or(1.0, stretch);
+        let throughput = match chain.population {
+            Population::Open { rate } => rate,
+            Population::Closed { .. } => place.map_or(0.0, |place| answer.throughputs[place]),
+        };
+        ChainMeans { throughput, stays: (0..network.visits.len()).map(stay).collect() }
+    };
+    let means: Vec<ChainMeans> = traffic.chains.iter().enumerate().map(chain_means).collect();
+    let engine = if closed.is_empty() { Engine::ProductForm } else { Engine::Convolution };
+    let mut solution = means::assemble(network, traffic, engine, &means);
+    for (station, occupancy) in stations.iter().zip(&answer.queues) {
+        add_occupancy(network, station, occupancy, &mut solution);
+    }
+    solution.max_load_factor = factor;
+    solution.bottleneck = bottleneck::find(network, traffic, &solution);
+    Ok(solution)
+}
+
+/// Adds the figures that need more than means.
+fn add_occupancy(network: &Network, station: &Station, occupancy: &Occupancy, solution: &mut Solution) {
+    let busy = 1.0 - occupancy.empty;
+    if let Part::Host(host) = station.part {
+        solution.hosts[host].active = Figure::fraction(busy);
+        solution.hosts[host].queue_lengths = listed(occupancy.lengths.iter().copied());
+        for (place, node) in station.components.iter().enumerate() {
+            solution.nodes[*node].active = Figure::fraction(occupancy.tenant_absent.get(place).map_or(busy, |absent| 1.0 - absent));
+        }
+        return;
+    }
+    let Some(component) = network.nodes[station.components[0]].component() else { return };
+    let servers = component.replicas.unwrap_or(1) as usize * station.components.len();
+    match (component.buffer, &station.components[..]) {
+        (None, [only]) => solution.nodes[*only].queue_lengths = listed(occupancy.lengths.iter().copied()),
+        (Some(buffer), _) => solution.nodes[buffer].queue_lengths = waiting_lengths(&occupancy.lengths, servers),
+        _ => {}
+    }
+    for node in &station.components {
+        let figures = &mut solution.nodes[*node];
+        figures.active = if station.components.len() == 1 { Figure::fraction(busy) } else { figures.utilization.filter(|_| component.replicas == Some(1)) };
+    }
+    if !component.speeds.is_empty() {
+        let node = station.components[0];
+        if let Some(buffer) = component.buffer {
+            // One job is in service at whatever speed, and which class it is of is not known.
+            let (throughput, jobs) = (value(solution.nodes[node].throughput), occupancy.jobs);
+            for (part, jobs) in [(node, busy), (buffer, jobs - busy)] {
+                let NodeResult { jobs, response_time, .. } = NodeResult::exact(throughput, jobs);
+                (solution.nodes[part].jobs, solution.nodes[part].response_time) = (jobs, response_time);
+                for visit in &network.nodes[part].visits {
+                    (solution.visits[*visit].jobs, solution.visits[*visit].response_time) = (None, None);
+                }
+            }
+        }
+        solution.nodes[node].utilization = Figure::fraction(busy);
+    }
+}
+
+/// The distribution of the jobs beyond those in service, from that of all jobs.
+pub(super) fn waiting_lengths(lengths: &[f64], servers: usize) -> Vec<f64> {
+    let (none_waiting, rest) = lengths.split_at(lengths.len().min(servers + 1));
+    listed(std::iter::once(none_waiting.iter().sum()).chain(rest.iter().copied()))
+}

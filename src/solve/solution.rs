@@ -1,0 +1,109 @@
+//! What an engine returns: an answer in the network's indices, or why it has none.
+
+use super::figures::{ClassResult, Figure, NodeResult, Quality, WorkloadResult};
+use crate::network::{Network, Part};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    /// The offered load alone shows that a queue grows for ever.
+    Capacity,
+    ProductForm,
+    Convolution,
+}
+
+impl Engine {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Capacity => "capacity",
+            Self::ProductForm => "product form",
+            Self::Convolution => "convolution",
+        }
+    }
+
+    pub fn quality(self) -> Quality {
+        Quality::Exact
+    }
+}
+
+/// A sentence. One about a part is the predicate that follows the part's name.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Remark {
+    pub about: Option<Part>,
+    pub text: String,
+}
+
+impl Remark {
+    pub fn general(text: impl Into<String>) -> Self {
+        Self { about: None, text: text.into() }
+    }
+
+    pub fn about(part: Part, text: impl Into<String>) -> Self {
+        Self { about: Some(part), text: text.into() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Refusal {
+    Cancelled,
+    Declined(Remark),
+}
+
+impl From<Remark> for Refusal {
+    fn from(remark: Remark) -> Self {
+        Self::Declined(remark)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    Stable,
+    Overloaded,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub engine: Engine,
+    pub outcome: Outcome,
+    pub notes: Vec<Remark>,
+    pub max_load_factor: Option<Figure>,
+    pub bottleneck: Option<Part>,
+    pub workloads: Vec<WorkloadResult>,
+    pub nodes: Vec<NodeResult>,
+    pub hosts: Vec<NodeResult>,
+    pub pools: Vec<NodeResult>,
+    pub visits: Vec<ClassResult>,
+}
+
+impl Solution {
+    /// A solution without any figure yet.
+    pub fn blank(network: &Network, engine: Engine, outcome: Outcome) -> Self {
+        Self {
+            engine,
+            outcome,
+            notes: Vec::new(),
+            max_load_factor: None,
+            bottleneck: None,
+            workloads: vec![WorkloadResult::default(); network.workloads.len()],
+            nodes: vec![NodeResult::default(); network.nodes.len()],
+            hosts: vec![NodeResult::default(); network.hosts.len()],
+            pools: vec![NodeResult::default(); network.pools.len()],
+            visits: vec![ClassResult::default(); network.visits.len()],
+        }
+    }
+
+    pub fn part(&self, part: Part) -> &NodeResult {
+        match part {
+            Part::Node(node) => &self.nodes[node],
+            Part::Host(host) => &self.hosts[host],
+            Part::Pool(pool) => &self.pools[pool],
+        }
+    }
+
+    pub fn part_mut(&mut self, part: Part) -> &mut NodeResult {
+        match part {
+            Part::Node(node) => &mut self.nodes[node],
+            Part::Host(host) => &mut self.hosts[host],
+            Part::Pool(pool) => &mut self.pools[pool],
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The JSON form of results: each figure a plain number, with its error under `error`.
+
+use super::Results;
+use crate::solve::figures::{ClassResult, Figure, NodeResult, WorkloadResult};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+/// The version of the keys and their meanings.
+const FORMAT: u32 = 1;
+
+fn figures<M: SerializeMap>(map: &mut M, figures: &[(&'static str, Option<Figure>)]) -> Result<(), M::Error> {
+    figures.iter().try_for_each(|(key, figure)| map.serialize_entry(key, &figure.map(|figure| figure.value)))?;
+    let errors: indexmap::IndexMap<_, _> = figures.iter().filter_map(|(key, figure)| Some((key, figure.as_ref()?.error?))).collect();
+    if errors.is_empty() { Ok(()) } else { map.serialize_entry("error", &errors) }
+}
+
+impl Serialize for Results {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("format", &FORMAT)?;
+        map.serialize_entry("name", &self.name)?;
+        map.serialize_entry("method", self.method)?;
+        map.serialize_entry("quality", &self.quality)?;
+        map.serialize_entry("notes", &self.notes)?;
+        map.serialize_entry("stable", &self.stable)?;
+        map.serialize_entry("bottleneck", &self.bottleneck)?;
+        figures(&mut map, &[("max_load_factor", self.max_load_factor)])?;
+        map.serialize_entry("workloads", &self.workloads)?;
+        map.serialize_entry("nodes", &self.nodes)?;
+        map.end()
+    }
+}
+
+impl Serialize for WorkloadResult {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { throughput, response_time, loss_rate, p50, p95, p99 } = *self;
+        let mut map = serializer.serialize_map(None)?;
+        figures(&mut map, &[("throughput", throughput), ("response_time", response_time), ("loss_rate", loss_rate), ("p50", p50), ("p95", p95), ("p99", p99)])?;
+        map.end()
+    }
+}
+
+impl Serialize for NodeResult {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        let mut all = vec![
+            ("throughput", self.throughput),
+            ("utilization", self.utilization),
+            ("blocked", self.blocked),
+            ("active", self.active),
+            ("jobs", self.jobs),
+            ("response_time", self.response_time),
+            ("loss_rate", self.loss_rate),
+        ];
+        all.extend(self.offered_load.map(|load| ("offered_load", Some(load))));
+        figures(&mut map, &all)?;
+        map.serialize_entry("classes", &self.classes)?;
+        if !self.queue_lengths.is_empty() {
+            map.serialize_entry("queue_lengths", &self.queue_lengths)?;
+        }
+        map.end()
+    }
+}
+
+impl Serialize for ClassResult {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        figures(&mut map, &[("throughput", self.throughput), ("jobs", self.jobs), ("response_time", self.response_time)])?;
+        map.end()
+    }
+}

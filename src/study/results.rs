@@ -1,0 +1,89 @@
+//! A solution under the names of the model.
+
+use crate::model::{Id, Kind, Model};
+use crate::network::{Network, Origins, Part, Population};
+use crate::solve::figures::{Figure, NodeResult, Quality, WorkloadResult, value};
+use crate::solve::{Outcome, Solution};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+/// How a design performs. Serialized, it is what `plimsoll solve --json` prints.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Results {
+    /// The model's name.
+    pub name: String,
+    /// The engine that answered.
+    pub method: &'static str,
+    /// How far the answer can be trusted.
+    pub quality: Quality,
+    /// What else the reader should know.
+    pub notes: Vec<String>,
+    /// False if a queue grows for ever.
+    pub stable: bool,
+    /// The component, host or pool that limits throughput.
+    pub bottleneck: Option<String>,
+    /// How many times all Sources' rates can be multiplied before a queue grows for ever.
+    pub max_load_factor: Option<Figure>,
+    /// By the name of the Source or Users node.
+    pub workloads: IndexMap<String, WorkloadResult>,
+    /// The components, buffers, delays, joins, hosts and pools that jobs reach, by name.
+    pub nodes: IndexMap<String, NodeResult>,
+    /// The sum of the Sources' rates.
+    pub(crate) offered_rate: f64,
+    /// Roughly how many jobs a second take each attachment: enough to draw its width.
+    pub(crate) traffic: FxHashMap<Id, f64>,
+}
+
+impl Results {
+    pub(super) fn new(model: &Model, network: &Network, origins: &Origins, mut solution: Solution) -> Self {
+        let name = |id: Id| model.name_of(id).to_owned();
+        let traffic = traffic(network, origins, &solution);
+        for (visit, figures) in network.visits.iter().zip(std::mem::take(&mut solution.visits)).filter(|(_, figures)| figures.throughput.is_some()) {
+            solution.nodes[visit.node].classes.insert(origins.classes[visit.class].clone(), figures);
+        }
+        let is_reported = |node: &usize| {
+            let kind = model.node(origins.nodes[*node]).map(|node| node.tag());
+            matches!(kind, Some(Kind::Component | Kind::Buffer | Kind::Delay | Kind::Join))
+        };
+        let nodes = (0..network.nodes.len()).filter(is_reported).map(Part::Node);
+        let mut parts: Vec<Part> = nodes.chain((0..network.hosts.len()).map(Part::Host)).chain((0..network.pools.len()).map(Part::Pool)).collect();
+        parts.sort_by_key(|part| origins.of(*part));
+        let rate = |population| if let Population::Open { rate } = population { rate } else { 0.0 };
+        let starts = network.workloads.iter().map(|workload| name(origins.nodes[network.visits[workload.start].node]));
+        Self {
+            name: model.name().to_owned(),
+            method: solution.engine.name(),
+            quality: solution.engine.quality(),
+            notes: solution.notes.iter().map(|note| super::sentence(model, origins, note)).collect(),
+            stable: solution.outcome == Outcome::Stable,
+            bottleneck: solution.bottleneck.map(|part| name(origins.of(part))),
+            max_load_factor: solution.max_load_factor,
+            nodes: parts.into_iter().map(|part| (name(origins.of(part)), std::mem::take(solution.part_mut(part)))).collect(),
+            workloads: starts.zip(solution.workloads).collect(),
+            offered_rate: network.workloads.iter().map(|workload| rate(workload.population)).sum(),
+            traffic,
+        }
+    }
+
+    /// The mean number of requests that have begun and will finish, by Little's law.
+    pub(crate) fn requests_in_progress(&self) -> Option<f64> {
+        let in_progress = |workload: &WorkloadResult| match workload.throughput?.value {
+            0.0 => Some(0.0),
+            throughput => Some(throughput * workload.response_time?.value),
+        };
+        self.workloads.values().map(in_progress).sum()
+    }
+}
+
+fn traffic(network: &Network, origins: &Origins, solution: &Solution) -> FxHashMap<Id, f64> {
+    let mut traffic = FxHashMap::default();
+    for (visit, figures) in network.visits.iter().zip(&solution.visits) {
+        let ways = visit.routes.iter().map(|route| (route.attachment, route.weight)).chain(visit.calls.iter().map(|call| (call.attachment, call.times)));
+        // A wire's own route would count its attachment a second time.
+        for (attachment, weight) in ways.filter(|(attachment, _)| origins.attachments[*attachment] != origins.nodes[visit.node]) {
+            *traffic.entry(origins.attachments[attachment]).or_default() += weight * value(figures.throughput);
+        }
+    }
+    traffic
+}
