@@ -49,5 +49,8 @@ pub fn main() -> std::process::ExitCode {
     #[cfg(feature = "gui")]
     return cli::run(editor::run);
     #[cfg(not(feature = "gui"))]
-    cli::run(|_| Err("This build has no editor. Use `plimsoll check` or `plimsoll solve`, or build with the `gui` feature.".into()))
+    cli::run(|_| {
+        Err("This build has no editor. Use `plimsoll check` or `plimsoll solve`, or build with the `gui` feature."
+            .into())
+    })
 }

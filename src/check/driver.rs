@@ -100,7 +100,9 @@ impl Checker {
             return;
         }
         self.touch(Key::Structure(id));
-        let renamed = before.as_ref().and_then(Element::name) != after.as_ref().and_then(Element::name);
+        let [was, is] =
+            [&before, &after].map(|side| side.as_ref().map(|side| (side.name(), std::mem::discriminant(side))));
+        let renamed = was != is;
         for element in before.iter().chain(&after) {
             self.schedule(id, element);
             element.references().into_iter().for_each(|name| self.touch(Key::References(digest(name))));
@@ -131,7 +133,7 @@ impl Checker {
             let outcome = match task {
                 Task::Outline(node) => Outcome::Outline(node, Outline::of(&view, node)),
                 Task::Trace(node) => Outcome::Trace(node, Trace::from(&view, node)),
-                Task::Rule { subject, rule } => Outcome::Problems((RULES[usize::from(rule)].run)(&view, subject)),
+                Task::Rule { subject, rule } => Outcome::Problems(RULES[usize::from(rule)].apply(&view, subject)),
                 Task::Deadlocks => Outcome::Problems(Some(rules::deadlock_risks(&view))),
             };
             let reads = view.into_reads();
@@ -177,7 +179,8 @@ impl Checker {
     /// Errors first, then in document order. Workloads that meet the same mistake report it once.
     pub fn problems(&self) -> Vec<Problem> {
         let mut seen = FxHashSet::default();
-        let distinct = self.found.values().flatten().filter(|problem| seen.insert((&problem.subjects, &problem.message)));
+        let distinct =
+            self.found.values().flatten().filter(|problem| seen.insert((&problem.subjects, &problem.message)));
         let mut problems: Vec<Problem> = distinct.cloned().collect();
         problems.sort_by_key(|problem| problem.severity);
         problems

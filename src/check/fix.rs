@@ -16,18 +16,44 @@ pub(super) enum Repair {
     Remove(Id),
     /// Gives the element a name that nothing else has.
     RenameApart(Id),
-    Redirect { element: Id, old: String, new: String },
-    Forget { element: Id, name: String },
-    RenameInExpressions { element: Id, old: String, new: String },
-    ReplaceQuantity { element: Id, old: Quantity, new: Quantity },
+    Redirect {
+        element: Id,
+        old: String,
+        new: String,
+    },
+    Forget {
+        element: Id,
+        name: String,
+    },
+    RenameInExpressions {
+        element: Id,
+        old: String,
+        new: String,
+    },
+    ReplaceQuantity {
+        element: Id,
+        old: Quantity,
+        new: Quantity,
+    },
     AddParameter(Parameter),
     SetShares(Vec<(Id, Option<Quantity>)>),
     Clear(Id, Setting),
-    SetCapacity { buffer: Id, class: Option<String>, places: u64 },
+    SetCapacity {
+        buffer: Id,
+        class: Option<String>,
+        places: u64,
+    },
     GiveTime(Id),
-    Attach { from: String, to: String, class: Option<String> },
+    Attach {
+        from: String,
+        to: String,
+        class: Option<String>,
+    },
     /// Attaches a new Sink to the node.
-    AddExit { node: Id, class: String },
+    AddExit {
+        node: Id,
+        class: String,
+    },
 }
 
 /// An option that a fix can switch off.
@@ -129,7 +155,9 @@ fn set_capacity(element: &mut Element, class: Option<&str>, places: u64) {
 fn give_time(element: &mut Element) {
     let Element::Node(node) = element else { return };
     match &mut node.kind {
-        NodeKind::Component(Component { times, .. }) | NodeKind::Delay(times) => times.time = Some(Distribution::exponential("20 ms")),
+        NodeKind::Component(Component { times, .. }) | NodeKind::Delay(times) => {
+            times.time = Some(Distribution::exponential("20 ms"))
+        }
         NodeKind::Source(source) => source.rate = Some("10/s".into()),
         _ => {}
     }
@@ -137,7 +165,12 @@ fn give_time(element: &mut Element) {
 
 fn add_exit(edit: &mut Edit, model: &Model, id: Id, class: &str) {
     let Some(node) = model.node(id) else { return };
-    let ways: Vec<_> = model.outgoing(&node.name).iter().filter_map(|id| Some((*id, model.attachment(*id)?))).filter(|(_, way)| !way.call).collect();
+    let ways: Vec<_> = model
+        .outgoing(&node.name)
+        .iter()
+        .filter_map(|id| Some((*id, model.attachment(*id)?)))
+        .filter(|(_, way)| !way.call)
+        .collect();
     let by_class = ways.iter().any(|(_, way)| way.class.as_deref() == Some(class)).then(|| class.to_owned());
     // Given shares add up to 1 and would leave the exit nothing.
     for (id, _) in ways.iter().filter(|(_, way)| way.class == by_class) {

@@ -27,7 +27,8 @@ fn render(message: Message, place: Option<(&Path, &str, Range<usize>)>, stream: 
         None => title,
     });
     if let Some((path, text, span)) = place {
-        group = group.element(Snippet::source(text).path(path.to_string_lossy()).annotation(AnnotationKind::Primary.span(span)));
+        group = group
+            .element(Snippet::source(text).path(path.to_string_lossy()).annotation(AnnotationKind::Primary.span(span)));
     }
     let group = group.elements(message.hint.map(|hint| Level::HELP.message(hint)));
     let coloured = stream.is_terminal() && std::env::var_os("NO_COLOR").is_none();
@@ -44,7 +45,11 @@ pub fn plain(message: impl ToString) -> String {
 
 pub fn unreadable(path: &Path, fault: &ReadError) -> String {
     match fault.place() {
-        Some(place) => render(error(fault.message(), fault.hint()), Some((path, &place.text, place.span.clone())), &std::io::stderr()),
+        Some(place) => render(
+            error(fault.message(), fault.hint()),
+            Some((path, &place.text, place.span.clone())),
+            &std::io::stderr(),
+        ),
         None => plain(fault),
     }
 }
@@ -77,7 +82,8 @@ impl<'a> Diagnostics<'a> {
     pub fn text(&self, stream: &impl IsTerminal) -> String {
         let one = |problem: &Problem| {
             let level = if problem.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
-            let message = Message { level, rule: Some(problem.rule.name()), title: &problem.message, hint: Some(&problem.hint) };
+            let message =
+                Message { level, rule: Some(problem.rule.name()), title: &problem.message, hint: Some(&problem.hint) };
             render(message, self.place(self.span(problem)), stream) + "\n"
         };
         let mut parts: Vec<String> = self.problems.iter().take(MOST_SHOWN).map(one).collect();
@@ -101,7 +107,9 @@ impl<'a> Diagnostics<'a> {
 
     pub fn declined(&self, refusal: &SolveError) -> String {
         let span = match refusal {
-            SolveError::Declined { element: Some(name), .. } => self.opened.model.find(name).and_then(|id| self.places().of(id, None)),
+            SolveError::Declined { element: Some(name), .. } => {
+                self.opened.model.find(name).and_then(|id| self.places().of(id, None))
+            }
             _ => None,
         };
         render(error(&refusal.to_string(), None), self.place(span), &std::io::stderr())

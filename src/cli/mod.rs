@@ -5,9 +5,9 @@ mod progress;
 
 use crate::check::{Checker, Severity};
 use crate::formats::{self, Opened};
+use crate::report;
 use crate::solve::{Method, Options};
 use crate::study::{self, SolveError};
-use crate::report;
 use clap::{Args, Parser, Subcommand};
 use diagnostics::Diagnostics;
 use std::io::Write;
@@ -99,7 +99,9 @@ fn tell(message: &str) {
 
 fn print(text: &str) -> Outcome<()> {
     match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(diagnostics::plain(format!("The results cannot be written: {error}."))),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(diagnostics::plain(format!("The results cannot be written: {error}.")))
+        }
         _ => Ok(()),
     }
 }
@@ -135,7 +137,11 @@ fn check(input: &Input) -> Outcome<Status> {
         false if problems.is_empty() => print("No problems.\n")?,
         false => print(&diagnostics.text(&std::io::stdout()))?,
     }
-    Ok(if problems.iter().any(|problem| problem.severity == Severity::Error) { Status::NotAnalysed } else { Status::Fine })
+    Ok(if problems.iter().any(|problem| problem.severity == Severity::Error) {
+        Status::NotAnalysed
+    } else {
+        Status::Fine
+    })
 }
 
 fn solve(arguments: &Solve) -> Outcome<Status> {

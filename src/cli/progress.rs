@@ -20,7 +20,8 @@ impl Bar {
 
     fn shown(&self) -> Option<&ProgressBar> {
         let create = || {
-            let style = ProgressStyle::with_template("Solving {bar:30} {percent:>3}% {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+            let style = ProgressStyle::with_template("Solving {bar:30} {percent:>3}% {msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
             ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear)
         };
         (self.started.elapsed() > PATIENCE).then(|| self.bar.get_or_init(create))

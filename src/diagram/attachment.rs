@@ -17,7 +17,8 @@ pub fn connector(subject: &Subject, route: Route, busiest: f64) -> Option<Connec
     let way = subject.model.attachment(id)?;
     let traffic = subject.results.and_then(|results| results.traffic.get(&id)).filter(|_| busiest > 0.0);
     let ink = if subject.badges.get(&id) == Some(&crate::check::Severity::Error) { Ink::Error } else { Ink::Line };
-    let stroke = Stroke { ink, width: traffic.map_or(1.6, |flow| 1.2 + 2.2 * (flow / busiest) as f32), dashed: way.background };
+    let stroke =
+        Stroke { ink, width: traffic.map_or(1.6, |flow| 1.2 + 2.2 * (flow / busiest) as f32), dashed: way.background };
 
     let mut line = path.clone();
     let mut shapes = vec![arrow_head(&mut line, ink)?];
@@ -32,7 +33,9 @@ pub fn connector(subject: &Subject, route: Route, busiest: f64) -> Option<Connec
     let mut label = Vec::new();
     if !words.is_empty() {
         label.push(outlined(pill, 10.0, Ink::Surface, Stroke::solid(Ink::Hairline, 1.0)));
-        let text = |(row, line)| LABEL.text(pill.top().moved(0.0, 3.0 + (row as f32 + 0.5) * LABEL_LINE), Anchor::Middle, line, Ink::Muted);
+        let text = |(row, line)| {
+            LABEL.text(pill.top().moved(0.0, 3.0 + (row as f32 + 0.5) * LABEL_LINE), Anchor::Middle, line, Ink::Muted)
+        };
         label.extend(words.into_iter().enumerate().map(text));
     }
     label.extend(subject.badge(id, if label.is_empty() { middle } else { pill.top().moved(0.0, -10.0) }));
@@ -58,30 +61,41 @@ fn reply_dot(at: Point, ink: Ink) -> Shape {
 }
 
 fn words(subject: &Subject, way: &Attachment) -> Vec<String> {
-    let class = match (&way.class, &way.becomes) {
-        (Some(class), Some(becomes)) => Some(format!("{class} → {becomes}")),
-        (None, Some(becomes)) => Some(format!("as {becomes}")),
-        (class, None) => class.clone(),
-    };
+    let becomes = way.becomes.as_ref().map(|class| format!("→ {class}"));
     let times = |count: &Option<_>| count.as_ref().map(|count| format!("×{}", subject.count(count)));
     let manner = match () {
         () if way.call => Some(times(&way.times).map_or_else(|| "call".into(), |times| format!("call {times}"))),
         () if way.background => Some("background".into()),
         () => way.sync.then(|| "sync".into()),
     };
-    let parts = [share(subject, way).map(print::percent), class, manner, times(&way.copies), way.delay.as_ref().map(|delay| subject.mean(delay))];
+    let parts = [
+        share(subject, way).map(print::percent),
+        way.class.clone(),
+        becomes,
+        manner,
+        times(&way.copies),
+        way.delay.as_ref().map(|delay| subject.mean(delay)),
+    ];
     parts.into_iter().flatten().map(|line| LABEL.fit(&line, 140.0)).collect()
 }
 
 /// Its share of the jobs that could take it, where there is a choice.
 fn share(subject: &Subject, way: &Attachment) -> Option<f64> {
     let model = subject.model;
-    model.node(model.find(&way.from)?).filter(|sender| sender.tag().chooses() && sender.routing == Routing::Random && !way.call)?;
+    model
+        .node(model.find(&way.from)?)
+        .filter(|sender| sender.tag().chooses() && sender.routing == Routing::Random && !way.call)?;
     if let Some(share) = &way.share {
         return subject.number(share, Expect::Probability);
     }
-    let others = model.outgoing(&way.from).iter().filter_map(|id| model.attachment(*id)).filter(|other| other.class == way.class && !other.call);
-    let given = others.map(|other| other.share.as_ref().map_or(Some(None), |share| subject.number(share, Expect::Probability).map(Some)));
+    let others = model
+        .outgoing(&way.from)
+        .iter()
+        .filter_map(|id| model.attachment(*id))
+        .filter(|other| other.class == way.class && !other.call);
+    let given = others.map(|other| {
+        other.share.as_ref().map_or(Some(None), |share| subject.number(share, Expect::Probability).map(Some))
+    });
     let given: Vec<Option<f64>> = given.collect::<Option<_>>().filter(|given: &Vec<_>| given.len() > 1)?;
     Some(split_shares(&given)[given.iter().position(Option::is_none)?])
 }

@@ -13,7 +13,8 @@ pub enum Heat {
 
 impl Heat {
     /// Each step with the utilization at which it starts.
-    pub const SCALE: [(f64, Self); 4] = [(0.0, Self::Cool), (0.5, Self::Warm), (0.75, Self::Hot), (0.9, Self::Critical)];
+    pub const SCALE: [(f64, Self); 4] =
+        [(0.0, Self::Cool), (0.5, Self::Warm), (0.75, Self::Hot), (0.9, Self::Critical)];
 
     /// By the whole percent, so that the colour agrees with the number beside it.
     pub fn of(utilization: f64) -> Self {

@@ -20,11 +20,11 @@ const NOTE_LINE: f32 = 17.0;
 pub fn padded(model: &Model, container: Id) -> Option<Area> {
     let members: Vec<_> = model.members(container).into_iter().filter_map(|id| model.node(id)).collect();
     let inner = members.iter().filter_map(|node| Some(footprint(node, node.at?.into()))).reduce(Area::union)?;
-    let inner = inner.union(Area::around(inner.centre(), NARROWEST - 40.0, 0.0));
+    let inner = inner.union(Area::around(inner.centre(), NARROWEST - 72.0, 0.0));
     // A pool goes round the outside of a host that holds the same nodes.
     let around_host = model.pool(container).is_some() && members.iter().any(|node| node.host().is_some());
-    let (side, top) = if around_host { (32.0, 2.0 * HEADER + 26.0) } else { (20.0, HEADER + 26.0) };
-    Some(Area { min: inner.min.moved(-side, -top), max: inner.max.moved(side, side + 4.0) })
+    let (side, top) = if around_host { (48.0, 2.0 * HEADER + 26.0) } else { (36.0, HEADER + 26.0) };
+    Some(Area { min: inner.min.moved(-side, -top), max: inner.max.moved(side, side - 10.0) })
 }
 
 pub fn glyph(subject: &Subject, id: Id, element: &Element) -> Option<Glyph> {
@@ -40,7 +40,10 @@ pub fn glyph(subject: &Subject, id: Id, element: &Element) -> Option<Glyph> {
         }
         Element::Host(host) => {
             let cores = host.cores.as_ref().map_or_else(|| "1".into(), |cores| subject.count(cores));
-            (outlined(area, RADIUS, Ink::HostWash, Stroke::solid(ink, 1.2)), format!("{cores} core{}", if cores == "1" { "" } else { "s" }))
+            (
+                outlined(area, RADIUS, Ink::HostWash, Stroke::solid(ink, 1.2)),
+                format!("{cores} core{}", if cores == "1" { "" } else { "s" }),
+            )
         }
         _ => return None,
     };
@@ -51,7 +54,12 @@ pub fn glyph(subject: &Subject, id: Id, element: &Element) -> Option<Glyph> {
         let bar = if room > 260.0 { 64.0 } else { 0.0 };
         shapes.push(SMALL_NAME.text(right, Anchor::End, print::percent(load.working), subject.figure_ink(Ink::Text)));
         if bar > 0.0 {
-            shapes.extend(shape::load_bar(Area::at(right.moved(-48.0 - bar, -3.5), bar, 7.0), load, heat, Ink::Hairline));
+            shapes.extend(shape::load_bar(
+                Area::at(right.moved(-48.0 - bar, -3.5), bar, 7.0),
+                load,
+                heat,
+                Ink::Hairline,
+            ));
         }
         room -= bar + 48.0;
     }
@@ -62,12 +70,25 @@ pub fn glyph(subject: &Subject, id: Id, element: &Element) -> Option<Glyph> {
         shapes.push(DETAIL.text(left.moved(used, 0.0), Anchor::Start, size, Ink::Muted));
     }
     let below = area.bottom().moved(0.0, 14.0);
-    match figures.filter(|_| matches!(element, Element::Pool(_))).and_then(|figures| figures.jobs.zip(figures.loss_rate)) {
+    match figures
+        .filter(|_| matches!(element, Element::Pool(_)))
+        .and_then(|figures| figures.jobs.zip(figures.loss_rate))
+    {
         Some((_, lost)) if lost.value > 0.0 => {
-            shapes.push(DETAIL.text(below, Anchor::Middle, format!("{} dropped", print::rate(lost.value)), subject.figure_ink(Ink::Error)));
+            shapes.push(DETAIL.text(
+                below,
+                Anchor::Middle,
+                format!("{} dropped", print::rate(lost.value)),
+                subject.figure_ink(Ink::Error),
+            ));
         }
         Some((jobs, _)) if jobs.value > 0.0 => {
-            shapes.push(DETAIL.text(below, Anchor::Middle, format!("{} waiting to enter", print::number(jobs.value)), subject.figure_ink(Ink::Muted)));
+            shapes.push(DETAIL.text(
+                below,
+                Anchor::Middle,
+                format!("{} waiting to enter", print::number(jobs.value)),
+                subject.figure_ink(Ink::Muted),
+            ));
         }
         _ => {}
     }
@@ -80,7 +101,14 @@ pub fn note(id: Id, note: &Note) -> Option<Glyph> {
     let lines = DETAIL.wrap(&note.text, NOTE_WIDTH);
     let width = lines.iter().map(|line| DETAIL.width(line)).fold(60.0, f32::max);
     let area = Area::at(note.at?.into(), width + 24.0, lines.len().max(1) as f32 * NOTE_LINE + 20.0);
-    let line = |(row, line): (usize, String)| DETAIL.text(area.min.moved(12.0, 10.0 + (row as f32 + 0.5) * NOTE_LINE), Anchor::Start, line, Ink::Text);
+    let line = |(row, line): (usize, String)| {
+        DETAIL.text(area.min.moved(12.0, 10.0 + (row as f32 + 0.5) * NOTE_LINE), Anchor::Start, line, Ink::Text)
+    };
     let paper = outlined(area, 6.0, Ink::NoteWash, Stroke::solid(Ink::Hairline, 1.0));
-    Some(Glyph { id, area, radius: 6.0, shapes: std::iter::once(paper).chain(lines.into_iter().enumerate().map(line)).collect() })
+    Some(Glyph {
+        id,
+        area,
+        radius: 6.0,
+        shapes: std::iter::once(paper).chain(lines.into_iter().enumerate().map(line)).collect(),
+    })
 }

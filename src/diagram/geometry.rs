@@ -120,7 +120,10 @@ impl Area {
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self { min: point(self.min.x.min(other.min.x), self.min.y.min(other.min.y)), max: point(self.max.x.max(other.max.x), self.max.y.max(other.max.y)) }
+        Self {
+            min: point(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
+            max: point(self.max.x.max(other.max.x), self.max.y.max(other.max.y)),
+        }
     }
 
     pub fn contains(self, point: Point) -> bool {

@@ -159,13 +159,19 @@ impl Diagram {
             match element {
                 Element::Node(element) => diagram.nodes.extend(node::glyph(subject, id, element)),
                 Element::Note(note) => diagram.nodes.extend(container::note(id, note)),
-                Element::Host(_) | Element::Pool(_) => diagram.containers.extend(container::glyph(subject, id, element)),
+                Element::Host(_) | Element::Pool(_) => {
+                    diagram.containers.extend(container::glyph(subject, id, element))
+                }
                 _ => {}
             }
         }
         diagram.containers.sort_by(|one, other| other.area.size().total_cmp(&one.area.size()));
-        let busiest = subject.results.iter().flat_map(|results| results.traffic.values()).fold(0.0, |most, flow| flow.max(most));
-        diagram.connectors = routes::all(subject.model).into_iter().filter_map(|route| attachment::connector(subject, route, busiest)).collect();
+        let busiest =
+            subject.results.iter().flat_map(|results| results.traffic.values()).fold(0.0, |most, flow| flow.max(most));
+        diagram.connectors = routes::all(subject.model, diagram.containers.iter().map(|glyph| glyph.area))
+            .into_iter()
+            .filter_map(|route| attachment::connector(subject, route, busiest))
+            .collect();
         diagram
     }
 
@@ -178,6 +184,11 @@ impl Diagram {
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
         let lines = self.connectors.iter().flat_map(|connector| &connector.shapes);
         let labels = self.connectors.iter().flat_map(|connector| &connector.label);
-        self.containers.iter().flat_map(|glyph| &glyph.shapes).chain(lines).chain(labels).chain(self.nodes.iter().flat_map(|glyph| &glyph.shapes))
+        self.containers
+            .iter()
+            .flat_map(|glyph| &glyph.shapes)
+            .chain(lines)
+            .chain(labels)
+            .chain(self.nodes.iter().flat_map(|glyph| &glyph.shapes))
     }
 }

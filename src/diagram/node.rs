@@ -18,7 +18,9 @@ pub fn node_area(node: &Node, centre: Point) -> Area {
     let holding = |least: f32, extra: f32| ((NAME.width(&node.name) + extra).clamp(least, WIDEST) / 4.0).ceil() * 4.0;
     let (width, height) = match &node.kind {
         NodeKind::Source(_) | NodeKind::Users(_) | NodeKind::Sink => (holding(104.0, 32.0), 52.0),
-        NodeKind::Component(component) => (holding(144.0, if component.replicas.is_some() { 60.0 } else { 28.0 }), 76.0),
+        NodeKind::Component(component) => {
+            (holding(144.0, if component.replicas.is_some() { 60.0 } else { 28.0 }), 76.0)
+        }
         NodeKind::Delay(_) => (holding(112.0, 52.0), 52.0),
         NodeKind::Buffer(_) => (96.0, 48.0),
         NodeKind::Router | NodeKind::Fork | NodeKind::Join => (48.0, 48.0),
@@ -60,7 +62,10 @@ fn body(kind: Kind, area: Area, fill: Ink, stroke: Stroke) -> Shape {
 fn clock(centre: Point, radius: f32, ink: Ink) -> [Shape; 2] {
     let stroke = Stroke::solid(ink, 1.2);
     let hands = vec![centre.moved(0.0, -0.6 * radius), centre, centre.moved(0.45 * radius, 0.25 * radius)];
-    [Shape::Box { area: Area::around(centre, 2.0 * radius, 2.0 * radius), radius, fill: None, stroke: Some(stroke) }, Shape::Line { points: hands, stroke }]
+    [
+        Shape::Box { area: Area::around(centre, 2.0 * radius, 2.0 * radius), radius, fill: None, stroke: Some(stroke) },
+        Shape::Line { points: hands, stroke },
+    ]
 }
 
 /// A small picture of a kind of node, about 24 points wide.
@@ -70,10 +75,16 @@ pub fn symbol(kind: Kind, centre: Point, ink: Ink) -> Vec<Shape> {
     let mut shapes = vec![body(kind, Area::around(centre, width, 17.0), Ink::Surface, stroke)];
     let dot = |x: f32, size: f32| filled(Area::around(centre.moved(x, 0.0), size, size), size / 2.0, ink);
     match kind {
-        Kind::Source => shapes.push(Shape::Polygon { points: [(-2.5, -3.5), (4.0, 0.0), (-2.5, 3.5)].map(|(x, y)| centre.moved(x, y)).into(), fill: ink, stroke: None }),
+        Kind::Source => shapes.push(Shape::Polygon {
+            points: [(-2.5, -3.5), (4.0, 0.0), (-2.5, 3.5)].map(|(x, y)| centre.moved(x, y)).into(),
+            fill: ink,
+            stroke: None,
+        }),
         Kind::Users => shapes.extend([-5.0, 0.0, 5.0].map(|x| dot(x, 3.4))),
         Kind::Sink => shapes.push(filled(Area::around(centre, 6.0, 6.0), 1.0, ink)),
-        Kind::Buffer => shapes.extend([-2.0, 2.5, 7.0].map(|x| filled(Area::around(centre.moved(x, 0.0), 2.6, 10.0), 0.8, ink))),
+        Kind::Buffer => {
+            shapes.extend([-2.0, 2.5, 7.0].map(|x| filled(Area::around(centre.moved(x, 0.0), 2.6, 10.0), 0.8, ink)))
+        }
         Kind::Component => shapes.push(filled(Area::at(centre.moved(-8.0, 2.0), 11.0, 2.6), 1.3, ink)),
         Kind::Delay => shapes.extend(clock(centre, 5.0, ink)),
         Kind::Router | Kind::Fork | Kind::Join => {}
@@ -92,10 +103,17 @@ struct Painter<'a> {
 
 pub fn glyph(subject: &Subject, id: Id, node: &Node) -> Option<Glyph> {
     let area = node_area(node, node.at?.into());
-    let mut painter = Painter { subject, node, area, reached: subject.checker.is_reached(id), shapes: Vec::new(), captions: 0.0 };
+    let mut painter =
+        Painter { subject, node, area, reached: subject.checker.is_reached(id), shapes: Vec::new(), captions: 0.0 };
     painter.paint();
     let mut shapes = painter.shapes;
-    shapes.extend(subject.flag(&node.name, area.top().moved(0.0, if node.component().is_some_and(|component| component.replicas.is_some()) { -3.0 } else { 0.0 })));
+    shapes.extend(subject.flag(
+        &node.name,
+        area.top().moved(
+            0.0,
+            if node.component().is_some_and(|component| component.replicas.is_some()) { -3.0 } else { 0.0 },
+        ),
+    ));
     let inset = if radius(node.tag(), area) > 10.0 { 8.0 } else { 2.0 };
     shapes.extend(subject.badge(id, point(area.max.x - inset, area.min.y + inset / 2.0)));
     Some(Glyph { id, area, radius: radius(node.tag(), area), shapes })
@@ -103,7 +121,11 @@ pub fn glyph(subject: &Subject, id: Id, node: &Node) -> Option<Glyph> {
 
 /// Simulated figures are marked on the canvas, where there is no room for their errors.
 fn roughly(figure: Figure, print: fn(f64) -> String) -> String {
-    format!("{}{}", if figure.error.is_some_and(|error| error > 1e-9 * figure.value) { "≈" } else { "" }, print(figure.value))
+    format!(
+        "{}{}",
+        if figure.error.is_some_and(|error| error > 1e-9 * figure.value) { "≈" } else { "" },
+        print(figure.value)
+    )
 }
 
 impl Painter<'_> {
@@ -115,7 +137,10 @@ impl Painter<'_> {
         }
         match &node.kind {
             NodeKind::Source(source) => {
-                let rate = source.rate.as_ref().map(|rate| subject.number(rate, Expect::Rate).map_or_else(|| "?".into(), print::rate));
+                let rate = source
+                    .rate
+                    .as_ref()
+                    .map(|rate| subject.number(rate, Expect::Rate).map_or_else(|| "?".into(), print::rate));
                 self.pill(rate.or_else(|| Some(format!("every {}", subject.mean(source.every.as_ref()?)))), Ink::Muted);
                 self.response_caption();
             }
@@ -124,13 +149,24 @@ impl Painter<'_> {
                 self.pill(Some(format!("{count} user{}", if count == "1" { "" } else { "s" })), Ink::Muted);
                 self.response_caption();
             }
-            NodeKind::Sink => self.pill(self.only_response_time().map(|time| roughly(time, print::time)), subject.figure_ink(Ink::Muted)),
+            NodeKind::Sink => self
+                .pill(self.only_response_time().map(|time| roughly(time, print::time)), subject.figure_ink(Ink::Muted)),
             NodeKind::Component(component) => self.component(component),
             NodeKind::Delay(times) => {
                 let start = self.area.left().moved(38.0, 0.0);
                 self.shapes.extend(clock(self.area.left().moved(21.0, 0.0), 8.0, Ink::Muted));
-                self.shapes.push(NAME.text(start.moved(0.0, -8.0), Anchor::Start, NAME.fit(&node.name, self.area.width() - 48.0), self.name_ink()));
-                self.shapes.push(DETAIL.text(start.moved(0.0, 10.0), Anchor::Start, self.stated_time(times, ""), Ink::Muted));
+                self.shapes.push(NAME.text(
+                    start.moved(0.0, -8.0),
+                    Anchor::Start,
+                    NAME.fit(&node.name, self.area.width() - 48.0),
+                    self.name_ink(),
+                ));
+                self.shapes.push(DETAIL.text(
+                    start.moved(0.0, 10.0),
+                    Anchor::Start,
+                    self.stated_time(times, ""),
+                    Ink::Muted,
+                ));
             }
             NodeKind::Buffer(buffer) => self.buffer(buffer),
             NodeKind::Router | NodeKind::Fork | NodeKind::Join => {
@@ -172,12 +208,15 @@ impl Painter<'_> {
         let (centre, room) = (self.area.centre(), self.area.width() - 24.0);
         let name = centre.moved(0.0, if detail.is_some() { -8.0 } else { 0.0 });
         self.shapes.push(NAME.text(name, Anchor::Middle, NAME.fit(&self.node.name, room), self.name_ink()));
-        self.shapes.extend(detail.map(|detail| DETAIL.text(centre.moved(0.0, 10.0), Anchor::Middle, DETAIL.fit(&detail, room), ink)));
+        self.shapes.extend(
+            detail.map(|detail| DETAIL.text(centre.moved(0.0, 10.0), Anchor::Middle, DETAIL.fit(&detail, room), ink)),
+        );
     }
 
     /// The response time, where one Source and one Sink leave no doubt whose it is.
     fn only_response_time(&self) -> Option<Figure> {
-        let results = self.subject.results.filter(|results| results.workloads.len() == 1 && results.offered_rate > 0.0)?;
+        let results =
+            self.subject.results.filter(|results| results.workloads.len() == 1 && results.offered_rate > 0.0)?;
         let mut sinks = self.subject.model.nodes().filter(|(_, node)| node.tag() == Kind::Sink);
         sinks.next().filter(|(id, _)| sinks.next().is_none() && self.subject.checker.is_reached(*id))?;
         results.workloads[0].response_time
@@ -202,14 +241,21 @@ impl Painter<'_> {
     fn component(&mut self, component: &Component) {
         let (subject, area, name) = (self.subject, self.area, &self.node.name);
         let heat = subject.heat(name);
-        let (fill, stroke) = heat.map_or((Ink::Surface, self.plain_stroke()), |heat| (Ink::HeatWash(heat), Stroke::solid(Ink::Heat(heat), 1.3)));
-        let replicas = component.replicas.as_ref().map(|count| subject.count(count)).filter(|count| count != "1" || component.host.is_some());
+        let (fill, stroke) = heat.map_or((Ink::Surface, self.plain_stroke()), |heat| {
+            (Ink::HeatWash(heat), Stroke::solid(Ink::Heat(heat), 1.3))
+        });
+        let replicas = component
+            .replicas
+            .as_ref()
+            .map(|count| subject.count(count))
+            .filter(|count| count != "1" || component.host.is_some());
         if replicas.as_ref().is_some_and(|count| count != "1") {
             self.shapes.push(body(Kind::Component, area.moved(5.0, -5.0), fill, stroke));
         }
         self.shapes.push(body(Kind::Component, area, fill, stroke));
 
-        let (left, right, room) = (area.min.moved(PADDING, 0.0), point(area.max.x - PADDING, area.min.y), area.width() - 2.0 * PADDING);
+        let (left, right, room) =
+            (area.min.moved(PADDING, 0.0), point(area.max.x - PADDING, area.min.y), area.width() - 2.0 * PADDING);
         let replicas = replicas.map(|count| format!("×{count}")).unwrap_or_default();
         let name_room = room - if replicas.is_empty() { 0.0 } else { DETAIL.width(&replicas) + 4.0 };
         self.shapes.push(NAME.text(left.moved(0.0, 18.0), Anchor::Start, NAME.fit(name, name_room), self.name_ink()));
@@ -218,7 +264,9 @@ impl Painter<'_> {
         let figures = subject.figures(name);
         let waiting = subject.model.own_buffer(name).and_then(|buffer| subject.figures(buffer)?.response_time);
         let detail = match (figures.and_then(|figures| figures.response_time), waiting) {
-            (Some(time), Some(wait)) => format!("{} with the wait", roughly(Figure { value: time.value + wait.value, ..wait }, print::time)),
+            (Some(time), Some(wait)) => {
+                format!("{} with the wait", roughly(Figure { value: time.value + wait.value, ..wait }, print::time))
+            }
             (Some(time), None) => format!("{} a visit", roughly(time, print::time)),
             _ => self.stated_time(&component.times, " of work"),
         };
@@ -229,7 +277,12 @@ impl Painter<'_> {
             let percent = print::percent(load.working);
             let bar = Area::at(left.moved(0.0, 55.5), room - SMALL_NAME.width(&percent).max(32.0) - 8.0, 7.0);
             self.shapes.extend(shape::load_bar(bar, load, heat, Ink::Surface));
-            self.shapes.push(SMALL_NAME.text(right.moved(0.0, 59.0), Anchor::End, percent, subject.figure_ink(Ink::Text)));
+            self.shapes.push(SMALL_NAME.text(
+                right.moved(0.0, 59.0),
+                Anchor::End,
+                percent,
+                subject.figure_ink(Ink::Text),
+            ));
             if load.blocked >= 0.005 {
                 self.caption(format!("{} blocked", print::percent(load.blocked)), subject.figure_ink(Ink::Muted));
             }
@@ -248,13 +301,22 @@ impl Painter<'_> {
         let takers = subject.model.outgoing(name).iter().filter_map(|way| subject.model.attachment(*way));
         let heat = takers.filter_map(|way| subject.heat(&way.to)).next().unwrap_or(Heat::Cool);
         for slot in 0..BUFFER_SLOTS {
-            let area = Area::at(point(self.area.max.x - 18.5 - 13.2 * slot as f32, self.area.min.y + 6.0), 11.0, 36.0);
-            self.shapes.push(filled(area, 2.0, if slots >= slot as f64 + 0.5 { subject.figure_ink(Ink::Heat(heat)) } else { Ink::Shade }));
+            let area = Area::at(point(self.area.max.x - 20.5 - 13.2 * slot as f32, self.area.min.y + 6.0), 11.0, 36.0);
+            self.shapes.push(filled(
+                area,
+                2.0,
+                if slots >= slot as f64 + 0.5 { subject.figure_ink(Ink::Heat(heat)) } else { Ink::Shade },
+            ));
         }
         self.name_caption();
         match (jobs, capacity.map(print::number)) {
-            (Some(jobs), Some(places)) => self.caption(format!("{} of {places} waiting", roughly(jobs, print::number)), subject.figure_ink(Ink::Muted)),
-            (Some(jobs), None) => self.caption(format!("{} waiting", roughly(jobs, print::number)), subject.figure_ink(Ink::Muted)),
+            (Some(jobs), Some(places)) => self.caption(
+                format!("{} of {places} waiting", roughly(jobs, print::number)),
+                subject.figure_ink(Ink::Muted),
+            ),
+            (Some(jobs), None) => {
+                self.caption(format!("{} waiting", roughly(jobs, print::number)), subject.figure_ink(Ink::Muted))
+            }
             (None, Some(places)) => self.caption(format!("room for {places}"), Ink::Muted),
             (None, None) => {}
         }

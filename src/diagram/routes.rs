@@ -35,11 +35,17 @@ impl Obstacles {
     }
 
     fn within(&self, area: Area) -> impl Iterator<Item = (Option<Id>, Area)> {
-        Self::columns(area).filter_map(|column| self.0.get(&column)).flatten().copied().filter(move |(_, other)| other.overlaps(area))
+        Self::columns(area)
+            .filter_map(|column| self.0.get(&column))
+            .flatten()
+            .copied()
+            .filter(move |(_, other)| other.overlaps(area))
     }
 
     fn is_clear(&self, path: &[Point], ends: [Id; 2]) -> bool {
-        let mut nodes = self.within(Area::spanning(path).grown(4.0)).filter(|(node, _)| node.is_some_and(|node| !ends.contains(&node)));
+        let mut nodes = self
+            .within(Area::spanning(path).grown(4.0))
+            .filter(|(node, _)| node.is_some_and(|node| !ends.contains(&node)));
         nodes.all(|(_, area)| !path.windows(2).any(|ends| Area::spanning(ends).grown(4.0).overlaps(area)))
     }
 
@@ -48,32 +54,43 @@ impl Obstacles {
         let span = Area::spanning(&[from, to]);
         let window = Area { min: span.min.moved(0.0, -REACH), max: span.max.moved(0.0, REACH) };
         let taken: Vec<Area> = self.within(window).map(|(_, area)| area).collect();
-        let mut candidates: Vec<f32> = taken.iter().flat_map(|area| [area.max.y + CLEARANCE, area.min.y - CLEARANCE - 10.0]).collect();
+        let mut candidates: Vec<f32> =
+            taken.iter().flat_map(|area| [area.max.y + CLEARANCE, area.min.y - CLEARANCE - 10.0]).collect();
         candidates.extend([from.y, to.y]);
         let cost = |y: &f32| (y - from.y).abs() + (y - to.y).abs() + if *y < span.min.y { 50.0 } else { 0.0 };
         candidates.sort_by(|one, other| cost(one).total_cmp(&cost(other)));
-        let is_free = |y: &f32| taken.iter().all(|area| *y >= area.max.y + CLEARANCE - 1.0 || *y <= area.min.y - CLEARANCE + 1.0);
+        let is_free =
+            |y: &f32| taken.iter().all(|area| *y >= area.max.y + CLEARANCE - 1.0 || *y <= area.min.y - CLEARANCE + 1.0);
         let lane = candidates.into_iter().find(is_free).unwrap_or(span.max.y + 3.0 * CLEARANCE);
         self.add(None, Area { min: point(span.min.x, lane - 4.0), max: point(span.max.x, lane + 4.0) });
         lane
     }
 }
 
-pub fn all(model: &Model) -> Vec<Route> {
+/// `containers` are the boxes of hosts and pools. A path may cross them, but not run along a header or an edge.
+pub fn all(model: &Model, containers: impl Iterator<Item = Area>) -> Vec<Route> {
     let mut obstacles = Obstacles::default();
+    for area in containers {
+        obstacles.add(None, Area::at(area.min.moved(0.0, 12.0), area.width(), 8.0));
+        obstacles.add(None, Area::at(point(area.min.x, area.max.y), area.width(), 0.0));
+    }
     let mut areas = FxHashMap::default();
     for (id, node, centre) in model.nodes().filter_map(|(id, node)| Some((id, node, node.at?.into()))) {
         obstacles.add(Some(id), footprint(node, centre));
         areas.insert(id, [node_area(node, centre), footprint(node, centre)]);
     }
     let ends = |name: &str| model.find(name).and_then(|id| Some((id, *areas.get(&id)?)));
-    let mut ways: Vec<_> = model.attachments().filter_map(|(id, way)| Some((id, ends(&way.from)?, ends(&way.to)?))).collect();
+    let mut ways: Vec<_> =
+        model.attachments().filter_map(|(id, way)| Some((id, ends(&way.from)?, ends(&way.to)?))).collect();
     // Short ones claim the inner lanes, so that lanes nest instead of crossing.
     ways.sort_by_key(|(_, from, to)| (from.1[0].centre().x - to.1[0].centre().x).abs() as i32);
 
     let mut direct = rustc_hash::FxHashSet::default();
     let route = |(id, (from, sender), (to, receiver)): (Id, (Id, [Area; 2]), (Id, [Area; 2]))| {
-        let path = direct_path(sender, receiver).filter(|path| obstacles.is_clear(path, [from, to]) && direct.insert((from, to)));
+        let mut path = direct_path(sender, receiver).filter(|path| obstacles.is_clear(path, [from, to]));
+        if let Some(taken) = path.take_if(|_| !direct.insert((from, to))) {
+            obstacles.add(None, Area::spanning(&taken).grown(30.0));
+        }
         let (path, middle) = match path {
             Some(path) => {
                 let middle = path[(path.len() - 1) / 2];
@@ -94,7 +111,11 @@ fn direct_path(sender: [Area; 2], receiver: [Area; 2]) -> Option<Vec<Point>> {
         let level = end.moved(-10.0, 0.0);
         let pull = (level.x - start.x) / 2.0;
         let straight = vec![start, start.towards(level, 0.5), end];
-        return Some(if start.y == end.y { straight } else { curve([start, start.moved(pull, 0.0), level.moved(-pull, 0.0), level], end) });
+        return Some(if start.y == end.y {
+            straight
+        } else {
+            curve([start, start.moved(pull, 0.0), level.moved(-pull, 0.0), level], end)
+        });
     }
     if receiver[0].max.x < sender[0].min.x {
         return None;
@@ -133,7 +154,10 @@ fn lane_path(obstacles: &mut Obstacles, start: Point, end: Point) -> (Vec<Point>
     for bend in corners.windows(3) {
         let cut = |other: Point| bend[1].towards(other, (CORNER / bend[1].distance(other)).min(0.5));
         let (enter, leave) = (cut(bend[0]), cut(bend[2]));
-        path.extend([0.0, 0.2, 0.4, 0.6, 0.8, 1.0].map(|part| enter.towards(bend[1], part).towards(bend[1].towards(leave, part), part)));
+        path.extend(
+            [0.0, 0.2, 0.4, 0.6, 0.8, 1.0]
+                .map(|part| enter.towards(bend[1], part).towards(bend[1].towards(leave, part), part)),
+        );
     }
     path.push(end);
     path.dedup_by(|next, kept| next.distance(*kept) < 0.1);

@@ -8,10 +8,22 @@ use unicode_width::UnicodeWidthChar;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
-    Box { area: Area, radius: f32, fill: Option<Ink>, stroke: Option<Stroke> },
+    Box {
+        area: Area,
+        radius: f32,
+        fill: Option<Ink>,
+        stroke: Option<Stroke>,
+    },
     /// Convex.
-    Polygon { points: Vec<Point>, fill: Ink, stroke: Option<Stroke> },
-    Line { points: Vec<Point>, stroke: Stroke },
+    Polygon {
+        points: Vec<Point>,
+        fill: Ink,
+        stroke: Option<Stroke>,
+    },
+    Line {
+        points: Vec<Point>,
+        stroke: Stroke,
+    },
     Text(Text),
 }
 
@@ -79,7 +91,8 @@ impl Font {
 
     /// The text on one line, cut short with an ellipsis if it is wider than `room`.
     pub fn fit(self, text: &str, room: f32) -> String {
-        let mut fitted: String = text.chars().take(200).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+        let mut fitted: String =
+            text.chars().take(200).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
         if self.width(&fitted) <= room + 0.5 {
             return fitted;
         }
@@ -122,9 +135,17 @@ pub fn load_bar(area: Area, load: Load, heat: Heat, track: Ink) -> Vec<Shape> {
     let mut shapes = vec![filled(area, radius, track)];
     let (start, end) = (edge(load.working), edge(load.taken()));
     if end - start >= 1.0 {
-        shapes.push(Shape::Box { area: Area { max: point(end, area.max.y), ..area }, radius, fill: None, stroke: Some(Stroke::solid(ink, 0.8)) });
+        shapes.push(Shape::Box {
+            area: Area { max: point(end, area.max.y), ..area },
+            radius,
+            fill: None,
+            stroke: Some(Stroke::solid(ink, 0.8)),
+        });
         let stripes = (0..).map(|stripe| start - radius + 4.0 * stripe as f32).take_while(|x| x + 1.5 * radius < end);
-        let stripe = |x: f32| Shape::Line { points: vec![point(x, area.max.y), point(x + radius, area.min.y)], stroke: Stroke::solid(ink, 1.2) };
+        let stripe = |x: f32| Shape::Line {
+            points: vec![point(x, area.max.y), point(x + radius, area.min.y)],
+            stroke: Stroke::solid(ink, 1.2),
+        };
         shapes.extend(stripes.filter(|x| *x > area.min.x + 1.0).map(stripe));
     }
     if load.working > 0.0 {
@@ -142,10 +163,13 @@ pub fn severity_ink(severity: Severity) -> Ink {
 
 /// A cross for an error and an exclamation mark for a warning, so that colour is not all that tells them apart.
 pub fn badge(centre: Point, severity: Severity) -> Vec<Shape> {
-    let stroke = |from: Point, to: Point| Shape::Line { points: vec![from, to], stroke: Stroke::solid(Ink::Inverse, 1.8) };
+    let stroke =
+        |from: Point, to: Point| Shape::Line { points: vec![from, to], stroke: Stroke::solid(Ink::Inverse, 1.8) };
     let mark = match severity {
         Severity::Error => [-3.2, 3.2].map(|side| stroke(centre.moved(side, -3.2), centre.moved(-side, 3.2))),
-        Severity::Warning => [(-4.8, 1.2), (3.0, 4.9)].map(|(top, bottom)| stroke(centre.moved(0.0, top), centre.moved(0.0, bottom))),
+        Severity::Warning => {
+            [(-4.8, 1.2), (3.0, 4.9)].map(|(top, bottom)| stroke(centre.moved(0.0, top), centre.moved(0.0, bottom)))
+        }
     };
     std::iter::once(filled(Area::around(centre, 18.0, 18.0), 9.0, severity_ink(severity))).chain(mark).collect()
 }
@@ -155,5 +179,8 @@ pub fn flag(bottom: Point, word: &str, ink: Ink) -> Vec<Shape> {
     let centre = bottom.moved(0.0, -16.0);
     // Yellow is too pale to carry text.
     let ink = if ink == Ink::Heat(Heat::Warm) { Ink::Warning } else { ink };
-    vec![filled(Area::around(centre, FLAG.width(word) + 24.0, 20.0), 10.0, ink), FLAG.text(centre, Anchor::Middle, word, Ink::Inverse)]
+    vec![
+        filled(Area::around(centre, FLAG.width(word) + 24.0, 20.0), 10.0, ink),
+        FLAG.text(centre, Anchor::Middle, word, Ink::Inverse),
+    ]
 }

@@ -12,10 +12,16 @@ const PATIENCE: Duration = Duration::from_millis(8);
 pub enum Status {
     /// Nothing has been asked of this drawing.
     Idle,
-    Running { solve: Solve, progress: f64 },
+    Running {
+        solve: Solve,
+        progress: f64,
+    },
     Solved,
     Mistakes,
-    Declined { element: Option<String>, reason: String },
+    Declined {
+        element: Option<String>,
+        reason: String,
+    },
     Cancelled,
 }
 
@@ -34,7 +40,16 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(context: &egui::Context) -> Self {
-        Self { context: context.clone(), options: Options::default(), follows_edits: true, status: Status::Idle, subject: None, results: None, stale: false, version: 0 }
+        Self {
+            context: context.clone(),
+            options: Options::default(),
+            follows_edits: true,
+            status: Status::Idle,
+            subject: None,
+            results: None,
+            stale: false,
+            version: 0,
+        }
     }
 
     pub fn status(&self) -> &Status {
@@ -98,7 +113,8 @@ impl Analysis {
     }
 
     fn start(&mut self, document: &Document, options: Options) {
-        self.status = Status::Running { solve: Solve::start(&self.context, document.model().clone(), options), progress: 0.0 };
+        self.status =
+            Status::Running { solve: Solve::start(&self.context, document.model().clone(), options), progress: 0.0 };
         self.listen(PATIENCE);
     }
 

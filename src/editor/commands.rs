@@ -44,9 +44,28 @@ use Command::*;
 impl Command {
     /// Those that have a key. One with Shift comes before the same without, which would match it too.
     pub fn keyed() -> impl Iterator<Item = Self> {
-        [New, Open, SaveAs, Save, Quit, Redo, Undo, Delete, SelectAll, Rename, ZoomIn, ZoomOut, ActualSize, Fit, Arrange, Solve, CancelSolve, Help]
-            .into_iter()
-            .chain(Item::ALL.map(Draw))
+        [
+            New,
+            Open,
+            SaveAs,
+            Save,
+            Quit,
+            Redo,
+            Undo,
+            Delete,
+            SelectAll,
+            Rename,
+            ZoomIn,
+            ZoomOut,
+            ActualSize,
+            Fit,
+            Arrange,
+            Solve,
+            CancelSolve,
+            Help,
+        ]
+        .into_iter()
+        .chain(Item::ALL.map(Draw))
     }
 
     pub fn label(self) -> &'static str {
@@ -113,11 +132,19 @@ impl Command {
     /// The commands whose keys were pressed. While a field has the keyboard, its own keys are left to it.
     pub fn pressed(context: &egui::Context) -> Vec<Self> {
         let typing = context.text_edit_focused();
-        let others = [(Delete, Modifiers::NONE, Key::Backspace), (Redo, Modifiers::COMMAND, Key::Y), (ZoomIn, Modifiers::COMMAND, Key::Equals)];
+        let others = [
+            (Delete, Modifiers::NONE, Key::Backspace),
+            (Redo, Modifiers::COMMAND, Key::Y),
+            (ZoomIn, Modifiers::COMMAND, Key::Equals),
+        ];
         let others = others.map(|(command, modifiers, key)| (command, KeyboardShortcut::new(modifiers, key)));
         let keys = Self::keyed().filter_map(|command| Some((command, command.shortcut()?))).chain(others);
-        let free = keys.filter(|(command, _)| !typing || !matches!(command, Undo | Redo | Delete | SelectAll | Draw(_)));
-        let pressed: Vec<Self> = free.filter(|(_, keys)| context.input_mut(|input| input.consume_shortcut(keys))).map(|(command, _)| command).collect();
+        let free =
+            keys.filter(|(command, _)| !typing || !matches!(command, Undo | Redo | Delete | SelectAll | Draw(_)));
+        let pressed: Vec<Self> = free
+            .filter(|(_, keys)| context.input_mut(|input| input.consume_shortcut(keys)))
+            .map(|(command, _)| command)
+            .collect();
         if !pressed.is_empty() {
             context.memory_mut(egui::Memory::stop_text_input);
         }
@@ -168,7 +195,10 @@ impl Editor {
             Redo => workspace.document.redo(),
             Delete => workspace.document.apply(workspace.model().removing(&workspace.selection)),
             SelectAll => {
-                let drawn = workspace.model().elements().filter(|(_, element)| !matches!(element, Element::Title(_) | Element::Parameter(_)));
+                let drawn = workspace
+                    .model()
+                    .elements()
+                    .filter(|(_, element)| !matches!(element, Element::Title(_) | Element::Parameter(_)));
                 workspace.selection = drawn.map(|(id, _)| id).collect();
             }
             Rename => self.panels.wants_name = true,

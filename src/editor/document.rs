@@ -159,7 +159,8 @@ impl Document {
         (self.revision, self.changed) = (Revision::next(), true);
         self.modified = self.saved.as_ref() != Some(&self.model);
         let meaning = |element: Option<&Element>| element.and_then(Element::meaning);
-        if inverse.changes.iter().any(|change| meaning(change.element.as_deref()) != meaning(self.model.get(change.id))) {
+        if inverse.changes.iter().any(|change| meaning(change.element.as_deref()) != meaning(self.model.get(change.id)))
+        {
             self.meaning = self.revision;
             self.checker.update(&self.model, inverse);
             self.problems = self.checker.problems();

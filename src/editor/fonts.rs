@@ -31,9 +31,13 @@ impl Fonts {
     pub fn install(context: &egui::Context) -> Self {
         let mut fonts = FontDefinitions::default();
         let fallbacks = fonts.families.get(&FontFamily::Proportional).cloned().unwrap_or_default();
-        for (name, weight, family) in [("Inter", 400.0, FontFamily::Proportional), ("Inter bold", 620.0, BOLD.clone())] {
+        for (name, weight, family) in [("Inter", 400.0, FontFamily::Proportional), ("Inter bold", 620.0, BOLD.clone())]
+        {
             let tweak = FontTweak { coords: VariationCoords::new([(b"wght", weight)]), ..FontTweak::default() };
-            fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(damascene_fonts_inter::INTER_VARIABLE).tweak(tweak)));
+            fonts.font_data.insert(
+                name.into(),
+                Arc::new(FontData::from_static(damascene_fonts_inter::INTER_VARIABLE).tweak(tweak)),
+            );
             fonts.families.insert(family, std::iter::once(name.to_owned()).chain(fallbacks.iter().cloned()).collect());
         }
         context.set_fonts(fonts);
@@ -43,7 +47,8 @@ impl Fonts {
     /// New fonts take effect a frame later, and text in a family that is not there yet is a panic.
     pub fn are_ready(&mut self, context: &egui::Context, document: &Document) -> bool {
         if self.searched.is_some_and(|last| last != Some(document.meaning())) {
-            let mut letters = document.model().elements().filter_map(|(_, element)| element.name()).flat_map(str::chars);
+            let mut letters =
+                document.model().elements().filter_map(|(_, element)| element.name()).flat_map(str::chars);
             self.searched = Some(Some(document.meaning()));
             if letters.any(|letter| letter >= '\u{2e80}') {
                 self.searched = None;
@@ -60,7 +65,8 @@ impl Fonts {
 
 fn add_wide_font(context: &egui::Context) {
     if let Some(bytes) = WIDE_FONTS.iter().find_map(|path| std::fs::read(path).ok()) {
-        let families = [FontFamily::Proportional, BOLD.clone()].map(|family| InsertFontFamily { family, priority: FontPriority::Lowest });
+        let families = [FontFamily::Proportional, BOLD.clone()]
+            .map(|family| InsertFontFamily { family, priority: FontPriority::Lowest });
         context.add_font(FontInsert::new("wide", FontData::from_owned(bytes), families.into()));
         context.request_repaint();
     }

@@ -22,7 +22,11 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 pub fn run(file: Option<PathBuf>) -> Result<(), String> {
-    let viewport = egui::ViewportBuilder::default().with_title("Plimsoll").with_app_id("plimsoll").with_inner_size([1440.0, 900.0]).with_min_inner_size([960.0, 600.0]);
+    let viewport = egui::ViewportBuilder::default()
+        .with_title("Plimsoll")
+        .with_app_id("plimsoll")
+        .with_inner_size([1440.0, 900.0])
+        .with_min_inner_size([960.0, 600.0]);
     let create: eframe::AppCreator = Box::new(|creation| {
         let mut editor = Editor::new(&creation.egui_ctx, Files::on_desktop());
         if let Some(path) = file {
@@ -32,8 +36,11 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
     });
     eframe::run_native("Plimsoll", eframe::NativeOptions { viewport, ..Default::default() }, create).map_err(|error| {
         let displays = ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some());
-        let cause = if cfg!(target_os = "linux") && !displays { "there is no display".into() } else { error.to_string() };
-        format!("The editor cannot open its window: {cause}. `plimsoll check FILE` and `plimsoll solve FILE` need none.")
+        let cause =
+            if cfg!(target_os = "linux") && !displays { "there is no display".into() } else { error.to_string() };
+        format!(
+            "The editor cannot open its window: {cause}. `plimsoll check FILE` and `plimsoll solve FILE` need none."
+        )
     })
 }
 
@@ -74,8 +81,20 @@ struct Editor {
 impl Editor {
     fn new(context: &egui::Context, files: Files) -> Self {
         theme::install(context);
-        let workspace = Workspace { document: Document::empty(), analysis: Analysis::new(context), selection: BTreeSet::new(), commands: Vec::new() };
-        Self { workspace, canvas: Canvas::default(), panels: panels::State::default(), files, fonts: fonts::Fonts::install(context), title: String::new() }
+        let workspace = Workspace {
+            document: Document::empty(),
+            analysis: Analysis::new(context),
+            selection: BTreeSet::new(),
+            commands: Vec::new(),
+        };
+        Self {
+            workspace,
+            canvas: Canvas::default(),
+            panels: panels::State::default(),
+            files,
+            fonts: fonts::Fonts::install(context),
+            title: String::new(),
+        }
     }
 
     fn replace_document(&mut self, document: Document) {

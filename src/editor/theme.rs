@@ -47,18 +47,26 @@ pub fn install(context: &egui::Context) {
 
 fn restyle(style: &mut Style, shade: Shade) {
     let ink = |ink| paint(ink, shade);
-    for (text, size, bold) in [(TextStyle::Body, BODY, false), (TextStyle::Button, BODY, false), (TextStyle::Small, SMALL, false), (TextStyle::Heading, HEADLINE, true)] {
+    for (text, size, bold) in [
+        (TextStyle::Body, BODY, false),
+        (TextStyle::Button, BODY, false),
+        (TextStyle::Small, SMALL, false),
+        (TextStyle::Heading, HEADLINE, true),
+    ] {
         style.text_styles.insert(text, font(size, bold));
     }
     style.interaction.selectable_labels = false;
     let spacing = &mut style.spacing;
-    (spacing.item_spacing, spacing.button_padding, spacing.interact_size) = (vec2(8.0, 5.0), vec2(10.0, 5.0), vec2(ROW, ROW - 2.0));
+    (spacing.item_spacing, spacing.button_padding, spacing.interact_size) =
+        (vec2(8.0, 5.0), vec2(10.0, 5.0), vec2(ROW, ROW - 2.0));
     (spacing.menu_margin, spacing.window_margin) = (Margin::same(6), Margin::same(20));
-    (spacing.tooltip_width, spacing.combo_height, spacing.indent, spacing.icon_width) = (320.0, 420.0, 14.0, 16.0);
+    (spacing.tooltip_width, spacing.combo_height, spacing.indent, spacing.icon_width) = (320.0, 420.0, 18.0, 16.0);
 
     let visuals = &mut style.visuals;
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (ink(Ink::Surface), ink(Ink::Surface), ink(Ink::Surface));
-    (visuals.weak_text_color, visuals.hyperlink_color, visuals.error_fg_color) = (Some(ink(Ink::Muted)), ink(Ink::Accent), ink(Ink::Error));
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+        (ink(Ink::Surface), ink(Ink::Surface), ink(Ink::Surface));
+    (visuals.weak_text_color, visuals.hyperlink_color, visuals.error_fg_color) =
+        (Some(ink(Ink::Muted)), ink(Ink::Accent), ink(Ink::Error));
     (visuals.selection.bg_fill, visuals.selection.stroke) = (ink(Ink::AccentWash), Stroke::new(1.0, ink(Ink::Accent)));
     visuals.window_stroke = Stroke::new(1.0, ink(Ink::Hairline));
     (visuals.window_corner_radius, visuals.menu_corner_radius) = (CornerRadius::same(12), CornerRadius::same(8));
@@ -76,7 +84,8 @@ fn restyle(style: &mut Style, shade: Shade) {
         (&mut widgets.open, Ink::Shade, Ink::Border),
     ] {
         (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (ink(fill), ink(fill), Stroke::new(1.0, ink(border)));
-        (widget.fg_stroke, widget.corner_radius, widget.expansion) = (Stroke::new(1.3, ink(Ink::Text)), CornerRadius::same(RADIUS), 0.0);
+        (widget.fg_stroke, widget.corner_radius, widget.expansion) =
+            (Stroke::new(1.3, ink(Ink::Text)), CornerRadius::same(RADIUS), 0.0);
     }
     style.spacing.scroll.foreground_color = true;
 }

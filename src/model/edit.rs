@@ -95,7 +95,8 @@ impl Model {
         if before == element {
             return None;
         }
-        let same_names = before.as_ref().zip(element.as_ref()).is_some_and(|(before, after)| before.has_names_of(after));
+        let same_names =
+            before.as_ref().zip(element.as_ref()).is_some_and(|(before, after)| before.has_names_of(after));
         if !same_names {
             self.reindex(id, before.as_deref(), element.as_deref());
         }

@@ -218,7 +218,9 @@ impl Element {
         let mut element = self.clone();
         match &mut element {
             Self::Node(node) => (node.at, node.notes) = Default::default(),
-            Self::Host(Host { frame, notes, .. }) | Self::Pool(Pool { frame, notes, .. }) => (*frame, *notes) = Default::default(),
+            Self::Host(Host { frame, notes, .. }) | Self::Pool(Pool { frame, notes, .. }) => {
+                (*frame, *notes) = Default::default()
+            }
             Self::Attachment(attachment) => attachment.notes.clear(),
             Self::Parameter(_) => {}
             Self::Title(_) | Self::Note(_) => return None,
@@ -243,7 +245,9 @@ impl Element {
     pub fn position(&mut self) -> Option<&mut Position> {
         match self {
             Self::Node(Node { at, .. }) | Self::Note(Note { at, .. }) => at.as_mut(),
-            Self::Host(Host { frame, .. }) | Self::Pool(Pool { frame, .. }) => frame.as_mut().map(|frame| &mut frame.corner),
+            Self::Host(Host { frame, .. }) | Self::Pool(Pool { frame, .. }) => {
+                frame.as_mut().map(|frame| &mut frame.corner)
+            }
             _ => None,
         }
     }

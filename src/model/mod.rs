@@ -130,7 +130,9 @@ impl Model {
             Some(Element::Host(host)) if self.find(&host.name) == Some(container) => {
                 self.mentioning(&host.name).iter().copied().filter(is_node).collect()
             }
-            Some(Element::Pool(pool)) => pool.members.iter().filter_map(|name| self.find(name)).filter(is_node).collect(),
+            Some(Element::Pool(pool)) => {
+                pool.members.iter().filter_map(|name| self.find(name)).filter(is_node).collect()
+            }
             _ => Vec::new(),
         }
     }

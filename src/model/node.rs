@@ -168,8 +168,15 @@ impl Node {
         let class = DEFAULT_CLASS.to_owned();
         let times = |mean| Times { time: Some(Distribution::exponential(mean)), classes: Vec::new() };
         let kind = match kind {
-            Kind::Source => NodeKind::Source(Source { class, rate: Some("10/s".into()), every: None, when_blocked: WhenBlocked::Drop }),
-            Kind::Users => NodeKind::Users(Users { class, count: "10".into(), think: Distribution::exponential("1 s") }),
+            Kind::Source => NodeKind::Source(Source {
+                class,
+                rate: Some("10/s".into()),
+                every: None,
+                when_blocked: WhenBlocked::Drop,
+            }),
+            Kind::Users => {
+                NodeKind::Users(Users { class, count: "10".into(), think: Distribution::exponential("1 s") })
+            }
             Kind::Component => NodeKind::Component(Component { times: times("20 ms"), ..Component::default() }),
             Kind::Buffer => NodeKind::Buffer(Buffer::default()),
             Kind::Delay => NodeKind::Delay(times("50 ms")),
@@ -273,7 +280,10 @@ impl NodeKind {
             Self::Source(source) => source.rate.iter_mut().for_each(|rate| visit("rate", Expect::Rate, rate)),
             Self::Users(users) => visit("number of users", Expect::Count, &mut users.count),
             Self::Component(component) => {
-                component.replicas.iter_mut().for_each(|count| visit("number of replicas", Expect::PositiveCount, count));
+                component
+                    .replicas
+                    .iter_mut()
+                    .for_each(|count| visit("number of replicas", Expect::PositiveCount, count));
                 component.speeds.iter_mut().for_each(|speed| visit("speed", Expect::PositiveAmount, speed));
                 component.scheduling.visit_quantities(visit);
                 component.times.visit_priorities(visit);
@@ -282,7 +292,10 @@ impl NodeKind {
             Self::Buffer(buffer) => {
                 let by_class = buffer.class_capacity.iter_mut().map(|entry| &mut entry.count);
                 buffer.capacity.iter_mut().chain(by_class).for_each(|count| visit("capacity", Expect::Count, count));
-                buffer.initial.iter_mut().for_each(|entry| visit("number of initial jobs", Expect::Count, &mut entry.count));
+                buffer
+                    .initial
+                    .iter_mut()
+                    .for_each(|entry| visit("number of initial jobs", Expect::Count, &mut entry.count));
             }
             Self::Router | Self::Fork | Self::Join | Self::Sink => {}
         }

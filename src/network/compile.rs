@@ -149,12 +149,18 @@ impl<'a> Compiler<'a> {
         let (element, ends) = (model.node(site.element()), model.attachment(site.element()));
         let member_of = match (element, ends) {
             (Some(node), _) => model.mentioning(&node.name).to_vec(),
-            (_, Some(way)) => model.mentioning(&way.from).iter().filter(|pool| model.mentioning(&way.to).contains(pool)).copied().collect(),
+            (_, Some(way)) => model
+                .mentioning(&way.from)
+                .iter()
+                .filter(|pool| model.mentioning(&way.to).contains(pool))
+                .copied()
+                .collect(),
             _ => Vec::new(),
         };
         // A job that has not begun or has ended takes no place.
         let holds_jobs = element.is_none_or(|node| !matches!(node.tag(), Kind::Source | Kind::Users | Kind::Sink));
-        let pools = member_of.into_iter().filter(|_| holds_jobs).map(|pool| self.pool(pool)).collect::<Compiled<_>>()?;
+        let pools =
+            member_of.into_iter().filter(|_| holds_jobs).map(|pool| self.pool(pool)).collect::<Compiled<_>>()?;
         let routing = element.filter(|node| node.tag().chooses()).map_or(Routing::Random, |node| node.routing);
         self.network.nodes.push(Node { kind: NodeKind::Delay, routing, pools, visits: Vec::new() });
         if let Some(node) = element {
@@ -168,7 +174,10 @@ impl<'a> Compiler<'a> {
             model::NodeKind::Source(source) => NodeKind::Source(source.when_blocked),
             model::NodeKind::Users(_) => NodeKind::Users,
             model::NodeKind::Component(component) => NodeKind::Component(self.component(&node.name, component)?),
-            model::NodeKind::Buffer(buffer) => NodeKind::Buffer(Buffer { capacity: self.count(buffer.capacity.as_ref())?, when_full: buffer.when_full }),
+            model::NodeKind::Buffer(buffer) => NodeKind::Buffer(Buffer {
+                capacity: self.count(buffer.capacity.as_ref())?,
+                when_full: buffer.when_full,
+            }),
             model::NodeKind::Delay(_) => NodeKind::Delay,
             model::NodeKind::Router => NodeKind::Router,
             model::NodeKind::Fork => NodeKind::Fork,
@@ -191,7 +200,11 @@ impl<'a> Compiler<'a> {
         };
         Ok(Component {
             replicas: self.count(component.replicas.as_ref())?.or(host.is_none().then_some(1)),
-            speeds: component.speeds.iter().map(|speed| self.number(speed, Expect::PositiveAmount)).collect::<Compiled<_>>()?,
+            speeds: component
+                .speeds
+                .iter()
+                .map(|speed| self.number(speed, Expect::PositiveAmount))
+                .collect::<Compiled<_>>()?,
             scheduling,
             host,
             blocking: component.blocking,
@@ -202,9 +215,13 @@ impl<'a> Compiler<'a> {
     fn host(&mut self, name: &str) -> Compiled<usize> {
         let id = self.model.find(name).ok_or_else(|| missing(name))?;
         let host = self.model.host(id).ok_or_else(|| missing(name))?;
-        let (index, known) = self.hosts.insert_full(id, self.optional(host.speed.as_ref(), Expect::PositiveAmount)?.unwrap_or(1.0));
+        let (index, known) =
+            self.hosts.insert_full(id, self.optional(host.speed.as_ref(), Expect::PositiveAmount)?.unwrap_or(1.0));
         if known.is_none() {
-            self.network.hosts.push(Host { cores: self.count(host.cores.as_ref())?.unwrap_or(1), scheduling: self.scheduling(&host.scheduling)? });
+            self.network.hosts.push(Host {
+                cores: self.count(host.cores.as_ref())?.unwrap_or(1),
+                scheduling: self.scheduling(&host.scheduling)?,
+            });
         }
         Ok(index)
     }
@@ -213,7 +230,9 @@ impl<'a> Compiler<'a> {
         let pool = self.model.pool(id).ok_or_else(|| missing(self.model.name_of(id)))?;
         let (index, new) = self.pools.insert_full(id);
         if new {
-            self.network.pools.push(Pool { limit: self.number(&pool.limit, Expect::Count)? as u32, when_full: pool.when_full });
+            self.network
+                .pools
+                .push(Pool { limit: self.number(&pool.limit, Expect::Count)? as u32, when_full: pool.when_full });
         }
         Ok(index)
     }
@@ -256,13 +275,18 @@ impl<'a> Compiler<'a> {
     }
 
     fn time(&self, site: Site, node: usize, class: &str) -> Compiled<Option<Law>> {
-        let speed = self.network.nodes[node].component().and_then(|component| component.host).map_or(1.0, |host| self.hosts[host]);
+        let speed = self.network.nodes[node]
+            .component()
+            .and_then(|component| component.host)
+            .map_or(1.0, |host| self.hosts[host]);
         let time = match self.model.node(site.element()) {
             None => self.model.attachment(site.element()).and_then(|way| way.delay.as_ref()),
-            Some(model::Node { kind: model::NodeKind::Source(source), .. }) => match self.optional(source.rate.as_ref(), Expect::Rate)? {
-                Some(rate) => return Ok((rate > 0.0).then(|| Law::Exp(1.0 / rate))),
-                None => source.every.as_ref(),
-            },
+            Some(model::Node { kind: model::NodeKind::Source(source), .. }) => {
+                match self.optional(source.rate.as_ref(), Expect::Rate)? {
+                    Some(rate) => return Ok((rate > 0.0).then(|| Law::Exp(1.0 / rate))),
+                    None => source.every.as_ref(),
+                }
+            }
             Some(model::Node { kind: model::NodeKind::Users(users), .. }) => Some(&users.think),
             Some(node) => node.times().and_then(|times| times.time_for(class)),
         };
@@ -284,7 +308,13 @@ impl<'a> Compiler<'a> {
         match (site, self.model.node(site.element()), self.model.attachment(site.element())) {
             (Site::Wire(id), _, Some(way)) => {
                 let (to, attachment) = (self.receiver(way, class)?, self.attachments.insert_full(id).0);
-                self.network.visits[visit].routes.push(Route { to, weight: 1.0, sync: false, background: false, attachment });
+                self.network.visits[visit].routes.push(Route {
+                    to,
+                    weight: 1.0,
+                    sync: false,
+                    background: false,
+                    attachment,
+                });
                 Ok(())
             }
             (Site::Node(id), Some(node), _) => self.route_node(visit, id, node, class),
@@ -303,7 +333,12 @@ impl<'a> Compiler<'a> {
             if times > 0.0 {
                 let to = self.along(id, way, class)?;
                 let reply = way.delay.as_ref().map(|_| self.visit(Site::Reply(id), class)).transpose()?;
-                self.network.visits[visit].calls.push(Call { to, times, reply, attachment: self.attachments.insert_full(id).0 });
+                self.network.visits[visit].calls.push(Call {
+                    to,
+                    times,
+                    reply,
+                    attachment: self.attachments.insert_full(id).0,
+                });
             }
         }
         let ways = taken(false);
@@ -329,7 +364,9 @@ impl<'a> Compiler<'a> {
         if node.tag() == Kind::Fork {
             return ways.map(|way| Ok(self.optional(way.copies.as_ref(), Expect::Count)?.unwrap_or(1.0))).collect();
         }
-        let given = ways.map(|way| self.optional(way.share.as_ref().filter(|_| node.routing == Routing::Random), Expect::Probability));
+        let given = ways.map(|way| {
+            self.optional(way.share.as_ref().filter(|_| node.routing == Routing::Random), Expect::Probability)
+        });
         let shares = split_shares(&given.collect::<Compiled<Vec<_>>>()?);
         let total: f64 = shares.iter().sum();
         Ok(shares.into_iter().map(|share| share / total).collect())

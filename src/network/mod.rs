@@ -210,9 +210,16 @@ impl Network {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = vec![Landing { visit, sync: false }];
         while let Some(from) = pending.pop() {
-            let next = self.visits[from.visit].routes.iter().map(|route| Landing { visit: route.to, sync: from.sync || route.sync });
+            let next = self.visits[from.visit]
+                .routes
+                .iter()
+                .map(|route| Landing { visit: route.to, sync: from.sync || route.sync });
             for landing in next.filter(|landing| seen.insert(*landing)) {
-                let list = if matches!(self.node_of(landing.visit).kind, NodeKind::Router) { &mut pending } else { &mut found };
+                let list = if matches!(self.node_of(landing.visit).kind, NodeKind::Router) {
+                    &mut pending
+                } else {
+                    &mut found
+                };
                 list.push(landing);
             }
         }
@@ -226,6 +233,8 @@ impl Network {
     /// Whether the node is a buffer that can be full.
     pub fn is_bounded_buffer(&self, node: usize) -> bool {
         let node = &self.nodes[node];
-        node.buffer().is_some_and(|buffer| buffer.capacity.is_some() || node.visits.iter().any(|visit| self.visits[*visit].places.is_some()))
+        node.buffer().is_some_and(|buffer| {
+            buffer.capacity.is_some() || node.visits.iter().any(|visit| self.visits[*visit].places.is_some())
+        })
     }
 }

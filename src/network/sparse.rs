@@ -46,7 +46,8 @@ impl Factors {
         }
         let mut live_senders: Vec<usize> = senders.iter().map(Vec::len).collect();
         // Markowitz's order: next is the unknown whose removal can add the fewest entries.
-        let mut order: BinaryHeap<_> = (0..rows.len()).map(|index| Reverse((live_senders[index] * rows[index].entries.len(), index))).collect();
+        let mut order: BinaryHeap<_> =
+            (0..rows.len()).map(|index| Reverse((live_senders[index] * rows[index].entries.len(), index))).collect();
         let mut done = vec![false; rows.len()];
         let (mut pivots, mut merged, mut work) = (Vec::with_capacity(rows.len()), Vec::new(), 0);
         while let Some(Reverse((cost, index))) = order.pop() {
@@ -65,7 +66,9 @@ impl Factors {
             let mut inward = Vec::with_capacity(live_senders[index]);
             for sender in std::mem::take(&mut senders[index]).into_iter().filter(|sender| !done[*sender as usize]) {
                 let other = &mut rows[sender as usize];
-                let Ok(place) = other.entries.binary_search_by_key(&(index as u32), |entry| entry.index) else { continue };
+                let Ok(place) = other.entries.binary_search_by_key(&(index as u32), |entry| entry.index) else {
+                    continue;
+                };
                 let weight = other.entries.remove(place).weight;
                 inward.push(Entry { index: sender, weight });
                 other.leak += weight / scale * row.leak;
@@ -84,7 +87,11 @@ impl Factors {
             row.entries.iter().for_each(|entry| live_senders[entry.index as usize] -= 1);
             let neighbours = row.entries.iter().chain(&inward).map(|entry| entry.index as usize);
             // Costs that have risen are put right when they come up; only the trivial ones need to jump the queue.
-            order.extend(neighbours.map(|other| Reverse((live_senders[other] * rows[other].entries.len(), other))).filter(|entry| entry.0.0 <= cost));
+            order.extend(
+                neighbours
+                    .map(|other| Reverse((live_senders[other] * rows[other].entries.len(), other)))
+                    .filter(|entry| entry.0.0 <= cost),
+            );
             pivots.push(Pivot { index, scale, onward: row.entries, inward });
         }
         Ok(Self(pivots))
@@ -127,7 +134,14 @@ fn tidy(entries: &mut Vec<Entry>, own: u32) {
 }
 
 /// Writes `base + factor * extra` to `merged`, without the diagonal `own`.
-fn merge(base: &[Entry], extra: &[Entry], factor: f64, own: u32, merged: &mut Vec<Entry>, mut added: impl FnMut(usize)) {
+fn merge(
+    base: &[Entry],
+    extra: &[Entry],
+    factor: f64,
+    own: u32,
+    merged: &mut Vec<Entry>,
+    mut added: impl FnMut(usize),
+) {
     merged.clear();
     let mut next = 0;
     for entry in extra.iter().filter(|entry| entry.index != own) {

@@ -49,7 +49,12 @@ impl Traffic {
     pub fn of(network: &Network) -> Result<Self, TrafficError> {
         let workloads = network.workloads.iter().enumerate();
         let mut chains: Vec<Chain> = workloads
-            .map(|(index, workload)| Chain { workload: Some(index), population: workload.population, start: workload.start, visits: Vec::new() })
+            .map(|(index, workload)| Chain {
+                workload: Some(index),
+                population: workload.population,
+                start: workload.start,
+                visits: Vec::new(),
+            })
             .collect();
         chains.extend(initial_chains(network)?);
         let mut is_start = vec![false; network.visits.len()];
@@ -166,7 +171,10 @@ fn initial_chains(network: &Network) -> Result<Vec<Chain>, TrafficError> {
     }
     let groups = kosaraju_scc(&graph);
     let mut group_of = vec![0; network.visits.len()];
-    groups.iter().enumerate().for_each(|(group, members)| members.iter().for_each(|member| group_of[member.index()] = group));
+    groups
+        .iter()
+        .enumerate()
+        .for_each(|(group, members)| members.iter().for_each(|member| group_of[member.index()] = group));
     let is_loop = |group: &usize| {
         let mut targets = groups[*group].iter().flat_map(|member| graph.neighbors(*member)).peekable();
         targets.peek().is_some() && targets.all(|target| group_of[target.index()] == *group)
@@ -176,7 +184,8 @@ fn initial_chains(network: &Network) -> Result<Vec<Chain>, TrafficError> {
     for initial in &network.initial {
         let mut search = Dfs::new(&graph, NodeIndex::new(initial.visit));
         while search.next(&graph).is_some() {}
-        let reached: Vec<usize> = (0..loops.len()).filter(|index| search.discovered.contains(groups[loops[*index]][0].index())).collect();
+        let reached: Vec<usize> =
+            (0..loops.len()).filter(|index| search.discovered.contains(groups[loops[*index]][0].index())).collect();
         match reached[..] {
             [] => {}
             [only] => populations[only] = populations[only].saturating_add(initial.jobs),

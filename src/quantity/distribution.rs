@@ -68,15 +68,19 @@ impl Distribution {
     /// The distribution with every expression evaluated by `number`.
     pub fn resolve(&self, number: &dyn Fn(&Quantity, Expect) -> Result<f64, ValueError>) -> Result<Law, ValueError> {
         let time = |quantity| number(quantity, Expect::Time);
-        let all = |list: &[Quantity], expect| list.iter().map(|item| number(item, expect)).collect::<Result<Vec<_>, _>>();
+        let all =
+            |list: &[Quantity], expect| list.iter().map(|item| number(item, expect)).collect::<Result<Vec<_>, _>>();
         let law = match self {
             Self::Exp(mean) => Law::erlang(time(mean)?, 1),
             Self::Fixed(value) => Law::Fixed(time(value)?),
             Self::Erlang { mean, stages } => Law::erlang(time(mean)?, number(stages, Expect::PositiveCount)? as u32),
             Self::Stages(parts) if parts.is_empty() => return Err(ValueError::bad("it has no stages")),
-            Self::Stages(parts) => Law::stages(parts.iter().map(|part| part.resolve(number)).collect::<Result<_, _>>()?),
+            Self::Stages(parts) => {
+                Law::stages(parts.iter().map(|part| part.resolve(number)).collect::<Result<_, _>>()?)
+            }
             Self::Mix(parts) => {
-                let resolve = |(weight, part): &(Quantity, Self)| Ok((number(weight, Expect::Amount)?, part.resolve(number)?));
+                let resolve =
+                    |(weight, part): &(Quantity, Self)| Ok((number(weight, Expect::Amount)?, part.resolve(number)?));
                 let parts: Vec<_> = parts.iter().map(resolve).collect::<Result<_, ValueError>>()?;
                 if parts.iter().all(|(weight, _)| *weight == 0.0) {
                     return Err(ValueError::bad("no case of the mix has any weight"));
@@ -86,7 +90,9 @@ impl Distribution {
             Self::Coxian { rates, onward } if onward.len() + 1 != rates.len() => {
                 return Err(ValueError::bad("a Coxian needs one onward chance fewer than it has rates"));
             }
-            Self::Coxian { rates, onward } => Law::coxian(all(rates, Expect::PositiveRate)?, all(onward, Expect::Probability)?),
+            Self::Coxian { rates, onward } => {
+                Law::coxian(all(rates, Expect::PositiveRate)?, all(onward, Expect::Probability)?)
+            }
             Self::Fit { mean, cv2 } => Law::fit(time(mean)?, number(cv2, Expect::Amount)?),
             Self::Uniform { min, max } => match (time(min)?, time(max)?) {
                 (min, max) if min > max => return Err(ValueError::bad("its minimum is above its maximum")),

@@ -7,15 +7,30 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 pub enum Law {
     Exp(f64),
     Fixed(f64),
-    Erlang { mean: f64, stages: u32 },
+    Erlang {
+        mean: f64,
+        stages: u32,
+    },
     Stages(Vec<Law>),
     /// The weights add up to 1.
     Mix(Vec<(f64, Law)>),
-    Coxian { rates: Vec<f64>, onward: Vec<f64> },
-    Uniform { min: f64, max: f64 },
-    LogNormal { mean: f64, cv2: f64 },
+    Coxian {
+        rates: Vec<f64>,
+        onward: Vec<f64>,
+    },
+    Uniform {
+        min: f64,
+        max: f64,
+    },
+    LogNormal {
+        mean: f64,
+        cv2: f64,
+    },
     /// Cut off at zero, so its mean lies above `centre`.
-    Normal { centre: f64, spread: f64 },
+    Normal {
+        centre: f64,
+        spread: f64,
+    },
 }
 
 impl Law {
@@ -98,7 +113,9 @@ impl Law {
             Self::Coxian { rates, onward } => rates.iter().enumerate().rfold(nothing, |rest, (stage, rate)| {
                 spread(1.0 / rate, 1.0).then(rest.with_chance(onward.get(stage).copied().unwrap_or(0.0)))
             }),
-            Self::Uniform { min, max } => Moments { mean: (min + max) / 2.0, square: (min * min + min * max + max * max) / 3.0 },
+            Self::Uniform { min, max } => {
+                Moments { mean: (min + max) / 2.0, square: (min * min + min * max + max * max) / 3.0 }
+            }
             Self::Normal { centre, spread } => {
                 let distance = centre / spread;
                 let density = (-distance * distance / 2.0).exp() / TAU.sqrt();

@@ -51,10 +51,8 @@ impl Quantity {
     }
 
     pub fn rename_parameter(&mut self, old: &str, new: &str) {
-        let places: Vec<_> = tokens::split(&self.0)
-            .filter(|(token, _)| *token == Token::Name(old))
-            .map(|(_, place)| place)
-            .collect();
+        let places: Vec<_> =
+            tokens::split(&self.0).filter(|(token, _)| *token == Token::Name(old)).map(|(_, place)| place).collect();
         for place in places.into_iter().rev() {
             self.0.replace_range(place, new);
         }

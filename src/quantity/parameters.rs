@@ -45,6 +45,8 @@ impl Parameters {
         match self.0.get(name) {
             Some(Ok(value)) => Ok(*value),
             Some(Err(_)) => Err(ValueError::InParameter(name.to_owned())),
+            // RON's own words for what is no number.
+            None if matches!(name, "inf" | "NaN") => Err(ValueError::bad("it is not a finite number")),
             None => Err(ValueError::UnknownName(name.to_owned())),
         }
     }

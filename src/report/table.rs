@@ -67,13 +67,17 @@ const fn column(title: &'static str, unit: Unit, meaning: &'static str) -> Colum
 }
 
 pub const OFFERED: Column = column("Offered load", Unit::Fraction, "The work asked of it, over what it can do.");
-pub const UTILIZATION: Column = column("Utilization", Unit::Fraction, "The share of its replicas, cores or places that are working.");
-pub const BLOCKED: Column = column("Blocked", Unit::Fraction, "The share of its replicas held up by what lies ahead, or waiting for a call.");
+pub const UTILIZATION: Column =
+    column("Utilization", Unit::Fraction, "The share of its replicas, cores or places that are working.");
+pub const BLOCKED: Column =
+    column("Blocked", Unit::Fraction, "The share of its replicas held up by what lies ahead, or waiting for a call.");
 pub const IDLE: Column = column("Idle", Unit::Fraction, "The share of its replicas with nothing to do.");
 pub const THROUGHPUT: Column = column("Throughput", Unit::Rate, "How many jobs get through.");
 pub const DROPPED: Column = column("Dropped", Unit::Rate, "How many jobs are turned away.");
-pub const JOBS: Column = column("Jobs", Unit::Count, "How many jobs are there on average; for a pool, waiting outside it.");
-pub const TIME_PER_VISIT: Column = column("Time per visit", Unit::Time, "How long one visit takes on average, with the wait.");
+pub const JOBS: Column =
+    column("Jobs", Unit::Count, "How many jobs are there on average; for a pool, waiting outside it.");
+pub const TIME_PER_VISIT: Column =
+    column("Time per visit", Unit::Time, "How long one visit takes on average, with the wait.");
 pub const SHARE: Column = column("Share of response", Unit::Fraction, "How much of all response time is spent here.");
 pub const RESPONSE_TIME: Column = column("Response time", Unit::Time, "How long a finished request takes on average.");
 pub const P50: Column = column("p50", Unit::Time, "Half of the requests finish within this time.");
@@ -87,16 +91,23 @@ impl Table {
             let place = columns.iter().position(|column| *column == wanted);
             rows.iter().filter_map(|row| row.cells[place?]).any(|figure| test(&figure))
         };
-        let kept: Vec<bool> = columns.iter().map(|column| match *column {
-            BLOCKED | IDLE => has(BLOCKED, |figure| figure.value > 0.0),
-            DROPPED => has(DROPPED, |figure| figure.value > 0.0),
-            other => has(other, |_| true),
-        }).collect();
+        let kept: Vec<bool> = columns
+            .iter()
+            .map(|column| match *column {
+                BLOCKED | IDLE => has(BLOCKED, |figure| figure.value > 0.0),
+                DROPPED => has(DROPPED, |figure| figure.value > 0.0),
+                other => has(other, |_| true),
+            })
+            .collect();
         for row in &mut rows {
             row.cells = row.cells.iter().zip(&kept).filter(|(_, kept)| **kept).map(|(cell, _)| *cell).collect();
         }
         rows.retain(|row| row.cells.iter().any(Option::is_some));
-        Self { subject, columns: columns.iter().zip(kept).filter(|(_, kept)| *kept).map(|(column, _)| *column).collect(), rows }
+        Self {
+            subject,
+            columns: columns.iter().zip(kept).filter(|(_, kept)| *kept).map(|(column, _)| *column).collect(),
+            rows,
+        }
     }
 
     /// By a column's figures, or by name. Missing figures come last either way.
@@ -114,7 +125,14 @@ pub fn workloads(results: &Results) -> Table {
     let rows = results.workloads.iter().map(|(name, figures)| Row {
         label: name.clone(),
         names: vec![name.clone()],
-        cells: vec![figures.throughput, figures.loss_rate, figures.response_time, figures.p50, figures.p95, figures.p99],
+        cells: vec![
+            figures.throughput,
+            figures.loss_rate,
+            figures.response_time,
+            figures.p50,
+            figures.p95,
+            figures.p99,
+        ],
     });
     Table::new("Workload", &[THROUGHPUT, DROPPED, RESPONSE_TIME, P50, P95, P99], rows.collect())
 }
@@ -129,21 +147,44 @@ fn plus(one: Option<Figure>, other: Option<Figure>) -> Option<Figure> {
 pub fn elements(model: &Model, results: &Results) -> Table {
     let merged: rustc_hash::FxHashSet<&str> = results.nodes.keys().filter_map(|name| model.own_buffer(name)).collect();
     // With copies in parallel or jobs dropped on the way, times at nodes do not add up to the response time.
-    let adds_up = model.nodes().all(|(_, node)| node.tag() != crate::model::Kind::Fork) && results.nodes.values().all(|node| value(node.loss_rate) == 0.0);
+    let adds_up = model.nodes().all(|(_, node)| node.tag() != crate::model::Kind::Fork)
+        && results.nodes.values().all(|node| value(node.loss_rate) == 0.0);
     let in_progress = results.requests_in_progress().filter(|requests| adds_up && *requests > 0.0);
     let row = |(name, own): (&String, &NodeResult)| {
         let buffer = model.own_buffer(name).and_then(|buffer| results.nodes.get_key_value(buffer));
-        let with_buffer = |figure: fn(&NodeResult) -> Option<Figure>| buffer.map_or(figure(own), |(_, buffer)| plus(figure(own), figure(buffer)));
+        let with_buffer = |figure: fn(&NodeResult) -> Option<Figure>| {
+            buffer.map_or(figure(own), |(_, buffer)| plus(figure(own), figure(buffer)))
+        };
         let jobs = with_buffer(|node| node.jobs);
         let is_host = model.find(name).is_some_and(|id| model.host(id).is_some());
-        let share = jobs.zip(in_progress).filter(|_| !is_host).and_then(|(jobs, all)| Figure::fraction(jobs.value / all));
-        let idle = plus(own.utilization, own.blocked).map(|taken| Figure { value: (1.0 - taken.value).max(0.0), ..taken });
+        let share =
+            jobs.zip(in_progress).filter(|_| !is_host).and_then(|(jobs, all)| Figure::fraction(jobs.value / all));
+        let idle =
+            plus(own.utilization, own.blocked).map(|taken| Figure { value: (1.0 - taken.value).max(0.0), ..taken });
         let names: Vec<String> = buffer.map(|(name, _)| name).into_iter().chain([name]).cloned().collect();
         let (dropped, time) = (with_buffer(|node| node.loss_rate), with_buffer(|node| node.response_time));
-        Row { label: names.join(" + "), names, cells: vec![own.offered_load, own.utilization, own.blocked, idle, own.throughput, dropped, jobs, time, share] }
+        Row {
+            label: names.join(" + "),
+            names,
+            cells: vec![
+                own.offered_load,
+                own.utilization,
+                own.blocked,
+                idle,
+                own.throughput,
+                dropped,
+                jobs,
+                time,
+                share,
+            ],
+        }
     };
     let rows = results.nodes.iter().filter(|(name, _)| !merged.contains(name.as_str())).map(row).collect();
-    let mut table = Table::new("Element", &[OFFERED, UTILIZATION, BLOCKED, IDLE, THROUGHPUT, DROPPED, JOBS, TIME_PER_VISIT, SHARE], rows);
+    let mut table = Table::new(
+        "Element",
+        &[OFFERED, UTILIZATION, BLOCKED, IDLE, THROUGHPUT, DROPPED, JOBS, TIME_PER_VISIT, SHARE],
+        rows,
+    );
     table.sort((!table.columns.is_empty()).then_some(0), true);
     table
 }

@@ -14,17 +14,27 @@ pub struct Verdict {
 pub fn verdict(results: &Results) -> Verdict {
     let Some(name) = &results.bottleneck else {
         return match results.stable {
-            true => Verdict { headline: "Nothing limits this design.".into(), detail: "No component has any work to queue for.".into() },
-            false => Verdict { headline: "This design is overloaded.".into(), detail: "A queue grows for ever.".into() },
+            true => Verdict {
+                headline: "Nothing limits this design.".into(),
+                detail: "No component has any work to queue for.".into(),
+            },
+            false => {
+                Verdict { headline: "This design is overloaded.".into(), detail: "A queue grows for ever.".into() }
+            }
         };
     };
     let about = if results.max_load_factor.is_some_and(|factor| factor.error.is_some()) { "about " } else { "" };
-    let limit = results.max_load_factor.map(|factor| (factor.value, format!("{about}{}", print::rate(factor.value * results.offered_rate))));
+    let limit = results
+        .max_load_factor
+        .map(|factor| (factor.value, format!("{about}{}", print::rate(factor.value * results.offered_rate))));
     if !results.stable {
         let detail = match limit {
             Some((0.9995.., rate)) => format!("Its queue grows for ever. The load must stay below {rate}."),
             Some((factor, rate)) => {
-                format!("Its queue grows for ever. The design can take up to {rate}, {} less than this load.", print::percent(1.0 - factor))
+                format!(
+                    "Its queue grows for ever. The design can take up to {rate}, {} less than this load.",
+                    print::percent(1.0 - factor)
+                )
             }
             None => "Its queue grows for ever.".into(),
         };
@@ -37,8 +47,12 @@ pub fn verdict(results: &Results) -> Verdict {
     let only_sources = (finished + lost - results.offered_rate).abs() <= 0.05 * results.offered_rate;
     let mut detail = match limit.filter(|_| only_sources) {
         Some((factor @ 2.0.., rate)) => format!("It saturates at {rate}, {} times this load.", print::number(factor)),
-        Some((factor, rate)) => format!("It saturates at {rate}, {} above this load.", print::percent((factor - 1.0).max(0.0))),
-        None if load.blocked >= 0.005 => format!("It is {} busy, and {} held up.", print::percent(load.working), print::percent(load.blocked)),
+        Some((factor, rate)) => {
+            format!("It saturates at {rate}, {} above this load.", print::percent((factor - 1.0).max(0.0)))
+        }
+        None if load.blocked >= 0.005 => {
+            format!("It is {} busy, and {} held up.", print::percent(load.working), print::percent(load.blocked))
+        }
         None => format!("It is {} busy.", print::percent(load.working)),
     };
     if lost > 0.0 {
@@ -56,7 +70,9 @@ pub fn ranking<'a>(model: &Model, results: &'a Results) -> Vec<(&'a str, Load)> 
     };
     let loads = results.nodes.iter().filter_map(|(name, figures)| Some((name.as_str(), Load::of(figures)?)));
     let mut ranking: Vec<_> = loads.filter(|(name, _)| is_own_limit(name)).collect();
-    let rank = |(name, load): &(&str, Load)| if results.bottleneck.as_deref() == Some(name) { f64::INFINITY } else { load.taken() };
+    let rank = |(name, load): &(&str, Load)| {
+        if results.bottleneck.as_deref() == Some(name) { f64::INFINITY } else { load.taken() }
+    };
     ranking.sort_by(|one, other| rank(other).total_cmp(&rank(one)));
     ranking
 }

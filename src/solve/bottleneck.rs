@@ -22,7 +22,9 @@ struct Judge<'a> {
 pub fn find(network: &Network, traffic: &Traffic, solution: &Solution) -> Option<Part> {
     let judge = Judge { network, traffic, solution, has_forks: network.has_forks() };
     let hosts = (0..network.hosts.len()).map(Part::Host);
-    let parts = hosts.chain(network.components().map(|(node, _)| Part::Node(node))).chain((0..network.pools.len()).map(Part::Pool));
+    let parts = hosts
+        .chain(network.components().map(|(node, _)| Part::Node(node)))
+        .chain((0..network.pools.len()).map(Part::Pool));
     let (mut part, mut fullness) = heaviest(parts.map(|part| (part, judge.fullness(part))))?;
     let mut seen = FxHashSet::from_iter([part]);
     while judge.useful_work(part) < (1.0 - MOSTLY_WORKING) * fullness {
@@ -45,7 +47,10 @@ impl Judge<'_> {
             Part::Pool(_) => return 0.0,
         };
         let Some(component) = node.component() else { return 0.0 };
-        let work = node.visits.iter().map(|visit| value(self.solution.visits[*visit].throughput) * self.network.visits[*visit].mean_time());
+        let work = node
+            .visits
+            .iter()
+            .map(|visit| value(self.solution.visits[*visit].throughput) * self.network.visits[*visit].mean_time());
         let fastest = component.speeds.iter().copied().reduce(f64::max).or(component.replicas.map(f64::from));
         fastest.map_or(0.0, |rate| work.sum::<f64>() / rate)
     }
@@ -84,11 +89,13 @@ impl Judge<'_> {
             Part::Pool(pool) => node.pools.contains(&pool),
             Part::Host(_) => false,
         };
-        let own: Vec<usize> = network.nodes.iter().enumerate().filter(inside).flat_map(|(_, node)| node.visits.clone()).collect();
+        let own: Vec<usize> =
+            network.nodes.iter().enumerate().filter(inside).flat_map(|(_, node)| node.visits.clone()).collect();
         let mut reached: FxHashSet<usize> = own.iter().copied().collect();
 
         let mut in_calls = FxHashSet::default();
-        let mut pending: Vec<usize> = own.iter().flat_map(|visit| &network.visits[*visit].calls).map(|call| call.to).collect();
+        let mut pending: Vec<usize> =
+            own.iter().flat_map(|visit| &network.visits[*visit].calls).map(|call| call.to).collect();
         while let Some(visit) = pending.pop() {
             if in_calls.insert(visit) {
                 let visit = &network.visits[visit];
@@ -101,9 +108,13 @@ impl Judge<'_> {
         while let Some(visit) = pending.pop() {
             for landing in network.landings(visit) {
                 let node = network.visits[landing.visit].node;
-                let refuses = landing.sync || network.is_bounded_buffer(node) || network.node_of(visit).buffer().is_some();
+                let refuses =
+                    landing.sync || network.is_bounded_buffer(node) || network.node_of(visit).buffer().is_some();
                 let passes_on = matches!(network.nodes[node].kind, NodeKind::Fork | NodeKind::Buffer(_));
-                if (refuses || matches!(network.nodes[node].kind, NodeKind::Fork)) && reached.insert(landing.visit) && passes_on {
+                if (refuses || matches!(network.nodes[node].kind, NodeKind::Fork))
+                    && reached.insert(landing.visit)
+                    && passes_on
+                {
                     pending.push(landing.visit);
                 }
             }

@@ -24,17 +24,27 @@ pub fn offered_loads(network: &Network, traffic: &Traffic) -> Vec<(Part, f64)> {
         loads.extend(top_rate(component).or(cores).map(|rate| (Part::Node(node), work / rate)));
     }
     // Hosts come first, so that of equal loads a host is blamed and not its only component.
-    let hosts = hosts.iter().enumerate().map(|(host, work)| (Part::Host(host), work / f64::from(network.hosts[host].cores)));
+    let hosts =
+        hosts.iter().enumerate().map(|(host, work)| (Part::Host(host), work / f64::from(network.hosts[host].cores)));
     hosts.chain(loads).collect()
 }
 
 /// The part with the highest load; of equals, the first.
 pub fn heaviest(loads: impl IntoIterator<Item = (Part, f64)>) -> Option<(Part, f64)> {
-    loads.into_iter().filter(|(_, load)| *load > 0.0).reduce(|best, next| if next.1 > best.1 * (1.0 + 1e-12) { next } else { best })
+    loads
+        .into_iter()
+        .filter(|(_, load)| *load > 0.0)
+        .reduce(|best, next| if next.1 > best.1 * (1.0 + 1e-12) { next } else { best })
 }
 
 /// The answer for a design in which a queue grows for ever: no means, only what is asked of each part.
-pub fn overloaded(network: &Network, traffic: &Traffic, engine: Engine, bottleneck: Option<Part>, factor: Option<Figure>) -> Solution {
+pub fn overloaded(
+    network: &Network,
+    traffic: &Traffic,
+    engine: Engine,
+    bottleneck: Option<Part>,
+    factor: Option<Figure>,
+) -> Solution {
     let mut solution = Solution::blank(network, engine, Outcome::Overloaded);
     for (part, load) in offered_loads(network, traffic) {
         solution.part_mut(part).offered_load = Figure::exact(load);

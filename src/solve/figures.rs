@@ -122,7 +122,11 @@ impl NodeResult {
 
 impl ClassResult {
     pub(crate) fn exact(throughput: f64, jobs: f64) -> Self {
-        Self { throughput: Figure::exact(throughput), jobs: Figure::exact(jobs), response_time: Figure::exact(jobs / throughput) }
+        Self {
+            throughput: Figure::exact(throughput),
+            jobs: Figure::exact(jobs),
+            response_time: Figure::exact(jobs / throughput),
+        }
     }
 }
 

@@ -24,7 +24,8 @@ pub fn assemble(network: &Network, traffic: &Traffic, engine: Engine, chains: &[
             flow[index] += rate;
             jobs[index] += rate * stay_in_place(network, &means.stays, index);
             for call in &visit.calls {
-                calling[index] += rate * call.times * (onward[call.to] + call.reply.map_or(0.0, |wire| means.stays[wire]));
+                calling[index] +=
+                    rate * call.times * (onward[call.to] + call.reply.map_or(0.0, |wire| means.stays[wire]));
             }
             if !matches!(network.node_of(index).kind, NodeKind::Source(_) | NodeKind::Users) {
                 response_time += chain.visits[index] * means.stays[index];
@@ -47,7 +48,8 @@ pub fn assemble(network: &Network, traffic: &Traffic, engine: Engine, chains: &[
         *figures = NodeResult::exact(total(&flow), total(&jobs));
         let Some(component) = node.component() else { continue };
         let work: f64 = node.visits.iter().map(|visit| flow[*visit] * network.visits[*visit].mean_time()).sum();
-        figures.blocked = Figure::fraction(component.replicas.map_or(0.0, |replicas| total(&calling) / f64::from(replicas)));
+        figures.blocked =
+            Figure::fraction(component.replicas.map_or(0.0, |replicas| total(&calling) / f64::from(replicas)));
         figures.utilization = Figure::fraction(match (component.host, component.replicas) {
             (Some(host), None) => work / f64::from(network.hosts[host].cores),
             (Some(_), Some(threads)) => total(&jobs) / f64::from(threads),
@@ -66,7 +68,9 @@ pub fn assemble(network: &Network, traffic: &Traffic, engine: Engine, chains: &[
 /// The part of a stay that counts at this visit: waiting counts at the buffer, where there is one.
 fn stay_in_place(network: &Network, stays: &[f64], index: usize) -> f64 {
     let waiting = |visit: usize| match network.node_of(visit).component() {
-        Some(component) if component.buffer.is_some() && component.host.is_none() => stays[visit] - network.visits[visit].mean_time(),
+        Some(component) if component.buffer.is_some() && component.host.is_none() => {
+            stays[visit] - network.visits[visit].mean_time()
+        }
         _ => 0.0,
     };
     match network.node_of(index).kind {

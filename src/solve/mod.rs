@@ -52,12 +52,14 @@ pub fn solve(network: &Network, _options: &Options, watch: &dyn Watch) -> Result
 
 fn explain(error: TrafficError) -> Remark {
     match error {
-        TrafficError::Multiplies(node) => {
-            Remark::about(Part::Node(node), "lies in a loop of calls or copies that breed at least as fast as they finish.")
-        }
-        TrafficError::Strays(node) => {
-            Remark::about(Part::Node(node), "has initial jobs that end up in one of several loops by chance, so there is no one answer.")
-        }
+        TrafficError::Multiplies(node) => Remark::about(
+            Part::Node(node),
+            "lies in a loop of calls or copies that breed at least as fast as they finish.",
+        ),
+        TrafficError::Strays(node) => Remark::about(
+            Part::Node(node),
+            "has initial jobs that end up in one of several loops by chance, so there is no one answer.",
+        ),
         TrafficError::TooLarge => Remark::general("The attachments form too dense a tangle to work out the traffic."),
     }
 }

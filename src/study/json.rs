@@ -9,7 +9,8 @@ const FORMAT: u32 = 1;
 
 fn figures<M: SerializeMap>(map: &mut M, figures: &[(&'static str, Option<Figure>)]) -> Result<(), M::Error> {
     figures.iter().try_for_each(|(key, figure)| map.serialize_entry(key, &figure.map(|figure| figure.value)))?;
-    let errors: indexmap::IndexMap<_, _> = figures.iter().filter_map(|(key, figure)| Some((key, figure.as_ref()?.error?))).collect();
+    let errors: indexmap::IndexMap<_, _> =
+        figures.iter().filter_map(|(key, figure)| Some((key, figure.as_ref()?.error?))).collect();
     if errors.is_empty() { Ok(()) } else { map.serialize_entry("error", &errors) }
 }
 
@@ -34,7 +35,17 @@ impl Serialize for WorkloadResult {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { throughput, response_time, loss_rate, p50, p95, p99 } = *self;
         let mut map = serializer.serialize_map(None)?;
-        figures(&mut map, &[("throughput", throughput), ("response_time", response_time), ("loss_rate", loss_rate), ("p50", p50), ("p95", p95), ("p99", p99)])?;
+        figures(
+            &mut map,
+            &[
+                ("throughput", throughput),
+                ("response_time", response_time),
+                ("loss_rate", loss_rate),
+                ("p50", p50),
+                ("p95", p95),
+                ("p99", p99),
+            ],
+        )?;
         map.end()
     }
 }
@@ -64,7 +75,10 @@ impl Serialize for NodeResult {
 impl Serialize for ClassResult {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        figures(&mut map, &[("throughput", self.throughput), ("jobs", self.jobs), ("response_time", self.response_time)])?;
+        figures(
+            &mut map,
+            &[("throughput", self.throughput), ("jobs", self.jobs), ("response_time", self.response_time)],
+        )?;
         map.end()
     }
 }

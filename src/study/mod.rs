@@ -54,7 +54,12 @@ pub fn solve_observed(model: &Model, options: &Options, observer: &dyn Observer)
     solve_checked(model, &Checker::once(model), options, observer)
 }
 
-pub(crate) fn solve_checked(model: &Model, checker: &Checker, options: &Options, observer: &dyn Observer) -> Result<Results, SolveError> {
+pub(crate) fn solve_checked(
+    model: &Model,
+    checker: &Checker,
+    options: &Options,
+    observer: &dyn Observer,
+) -> Result<Results, SolveError> {
     if checker.has_errors() {
         return Err(SolveError::Mistakes(checker.problems()));
     }
@@ -63,7 +68,10 @@ pub(crate) fn solve_checked(model: &Model, checker: &Checker, options: &Options,
     let name = |solution: Solution| Results::new(model, &network, &origins, solution);
     solve::solve(&network, options, &Relay { observer }).map(name).map_err(|refusal| match refusal {
         Refusal::Cancelled => SolveError::Cancelled,
-        Refusal::Declined(remark) => SolveError::Declined { element: subject(model, &origins, &remark), reason: sentence(model, &origins, &remark) },
+        Refusal::Declined(remark) => SolveError::Declined {
+            element: subject(model, &origins, &remark),
+            reason: sentence(model, &origins, &remark),
+        },
     })
 }
 

@@ -39,7 +39,12 @@ impl Results {
     pub(super) fn new(model: &Model, network: &Network, origins: &Origins, mut solution: Solution) -> Self {
         let name = |id: Id| model.name_of(id).to_owned();
         let traffic = traffic(network, origins, &solution);
-        for (visit, figures) in network.visits.iter().zip(std::mem::take(&mut solution.visits)).filter(|(_, figures)| figures.throughput.is_some()) {
+        for (visit, figures) in network
+            .visits
+            .iter()
+            .zip(std::mem::take(&mut solution.visits))
+            .filter(|(_, figures)| figures.throughput.is_some())
+        {
             solution.nodes[visit.node].classes.insert(origins.classes[visit.class].clone(), figures);
         }
         let is_reported = |node: &usize| {
@@ -47,7 +52,10 @@ impl Results {
             matches!(kind, Some(Kind::Component | Kind::Buffer | Kind::Delay | Kind::Join))
         };
         let nodes = (0..network.nodes.len()).filter(is_reported).map(Part::Node);
-        let mut parts: Vec<Part> = nodes.chain((0..network.hosts.len()).map(Part::Host)).chain((0..network.pools.len()).map(Part::Pool)).collect();
+        let mut parts: Vec<Part> = nodes
+            .chain((0..network.hosts.len()).map(Part::Host))
+            .chain((0..network.pools.len()).map(Part::Pool))
+            .collect();
         parts.sort_by_key(|part| origins.of(*part));
         let rate = |population| if let Population::Open { rate } = population { rate } else { 0.0 };
         let starts = network.workloads.iter().map(|workload| name(origins.nodes[network.visits[workload.start].node]));
@@ -59,7 +67,10 @@ impl Results {
             stable: solution.outcome == Outcome::Stable,
             bottleneck: solution.bottleneck.map(|part| name(origins.of(part))),
             max_load_factor: solution.max_load_factor,
-            nodes: parts.into_iter().map(|part| (name(origins.of(part)), std::mem::take(solution.part_mut(part)))).collect(),
+            nodes: parts
+                .into_iter()
+                .map(|part| (name(origins.of(part)), std::mem::take(solution.part_mut(part))))
+                .collect(),
             workloads: starts.zip(solution.workloads).collect(),
             offered_rate: network.workloads.iter().map(|workload| rate(workload.population)).sum(),
             traffic,
@@ -79,9 +90,15 @@ impl Results {
 fn traffic(network: &Network, origins: &Origins, solution: &Solution) -> FxHashMap<Id, f64> {
     let mut traffic = FxHashMap::default();
     for (visit, figures) in network.visits.iter().zip(&solution.visits) {
-        let ways = visit.routes.iter().map(|route| (route.attachment, route.weight)).chain(visit.calls.iter().map(|call| (call.attachment, call.times)));
+        let ways = visit
+            .routes
+            .iter()
+            .map(|route| (route.attachment, route.weight))
+            .chain(visit.calls.iter().map(|call| (call.attachment, call.times)));
         // A wire's own route would count its attachment a second time.
-        for (attachment, weight) in ways.filter(|(attachment, _)| origins.attachments[*attachment] != origins.nodes[visit.node]) {
+        for (attachment, weight) in
+            ways.filter(|(attachment, _)| origins.attachments[*attachment] != origins.nodes[visit.node])
+        {
             *traffic.entry(origins.attachments[attachment]).or_default() += weight * value(figures.throughput);
         }
     }

@@ -10,7 +10,11 @@ pub use trace::{End, Scope, State, Step, Trace};
 pub const SHARE_TOLERANCE: f64 = 2e-6;
 
 /// The attachments that a job of `class` follows: those that name it, or else those that name no class.
-pub fn taken_by<T>(class: &str, ways: impl Iterator<Item = T> + Clone, class_of: impl Fn(&T) -> Option<&str>) -> Vec<T> {
+pub fn taken_by<T>(
+    class: &str,
+    ways: impl Iterator<Item = T> + Clone,
+    class_of: impl Fn(&T) -> Option<&str>,
+) -> Vec<T> {
     let wanted = ways.clone().any(|way| class_of(&way) == Some(class)).then_some(class);
     ways.filter(|way| class_of(way) == wanted).collect()
 }

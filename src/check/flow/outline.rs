@@ -95,7 +95,8 @@ fn instant_classes(view: &View, id: Id, node: &Node) -> Vec<Option<String>> {
 }
 
 fn link(view: &View, sender: &Node, id: Id, way: &Attachment) -> Link {
-    let legal = |to: &Id| view.node(*to).is_some_and(|receiver| attachment_fault(sender.tag(), receiver.tag()).is_none());
+    let legal =
+        |to: &Id| view.node(*to).is_some_and(|receiver| attachment_fault(sender.tag(), receiver.tag()).is_none());
     let (role, count) = match sender.tag() {
         Kind::Component if way.call => match view.optional(id, &way.times, Expect::Amount) {
             times @ Some(..1.0) => (LinkRole::PossibleCall, times),

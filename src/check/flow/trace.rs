@@ -93,7 +93,13 @@ impl Trace {
             Start::Open(class) | Start::Users(class) => (vec![class.clone()], true),
             Start::Initial(classes) => (classes.clone(), false),
         };
-        let trace = Trace { origin, start, states: Vec::new(), copies: IndexMap::default(), classes: classes.into_iter().collect() };
+        let trace = Trace {
+            origin,
+            start,
+            states: Vec::new(),
+            copies: IndexMap::default(),
+            classes: classes.into_iter().collect(),
+        };
         let mut walk = Walk { view, trace, known: FxHashMap::default() };
         for class in 0..walk.trace.classes.len() {
             walk.reach(Place { node: origin, class, scope: Scope::Request, leaving });
@@ -125,7 +131,13 @@ impl Trace {
         let mut next = 0;
         while let Some(scope) = scopes.get(next).copied() {
             next += 1;
-            for opener in self.copies.get(&scope).filter(|copies| copies.joins.is_empty()).iter().flat_map(|copies| &copies.openers) {
+            for opener in self
+                .copies
+                .get(&scope)
+                .filter(|copies| copies.joins.is_empty())
+                .iter()
+                .flat_map(|copies| &copies.openers)
+            {
                 let outer = self.states[*opener].place.scope;
                 if !scopes.contains(&outer) {
                     scopes.push(outer);
@@ -137,7 +149,9 @@ impl Trace {
 
     /// A state that leads to `target`, with the attachment between them.
     pub fn way_into(&self, target: usize) -> Option<(&State, Id)> {
-        self.states.iter().find_map(|state| Some((state, state.steps.iter().find(|step| step.to == target)?.attachment)))
+        self.states
+            .iter()
+            .find_map(|state| Some((state, state.steps.iter().find(|step| step.to == target)?.attachment)))
     }
 }
 
@@ -184,7 +198,8 @@ impl Walk<'_> {
         let count = |role| links.iter().filter(|link| link.role == role).count();
         // A Fork that only sheds background work passes the job itself on.
         let sheds = count(LinkRole::Background) > 0 && count(LinkRole::Onward) == 1 && count(LinkRole::Copies) == 0;
-        let copies = (outline.kind == Kind::Fork && !sheds).then_some(Scope::Copy { fork: place.node, class: place.class });
+        let copies =
+            (outline.kind == Kind::Fork && !sheds).then_some(Scope::Copy { fork: place.node, class: place.class });
 
         let mut end = Some(End::Leaves);
         for link in links.into_iter().filter(|link| link.used) {
@@ -197,9 +212,15 @@ impl Walk<'_> {
                 LinkRole::CertainCall | LinkRole::PossibleCall => Scope::Call,
             };
             let Some(node) = link.to else { continue };
-            let class = link.becomes.as_ref().map_or(place.class, |class| self.trace.classes.insert_full(class.clone()).0);
+            let class =
+                link.becomes.as_ref().map_or(place.class, |class| self.trace.classes.insert_full(class.clone()).0);
             let to = self.reach(Place { node, class, scope, leaving: false });
-            self.trace.states[state].steps.push(Step { to, attachment: link.attachment, role: link.role, takes_time: link.takes_time });
+            self.trace.states[state].steps.push(Step {
+                to,
+                attachment: link.attachment,
+                role: link.role,
+                takes_time: link.takes_time,
+            });
         }
         self.trace.states[state].end = end;
         if let Some(scope) = copies {

@@ -15,8 +15,17 @@ pub fn check(view: &View, id: Id) -> Found {
         let places = count(places).filter(|places| *places < jobs)?;
         let kind = class.map(|class| format!("“{class}” ")).unwrap_or_default();
         let message = format!("{} starts with {jobs} {kind}jobs, but has room for {places}.", node.name);
-        let problem = Problem::new(view, Rule::BufferOverfull, &[id], message, "Raise its capacity, or start some of the jobs elsewhere.");
-        Some(problem.fixed_by(format!("Make room for {jobs}"), Repair::SetCapacity { buffer: id, class: class.cloned(), places: jobs }))
+        let problem = Problem::new(
+            view,
+            Rule::BufferOverfull,
+            &[id],
+            message,
+            "Raise its capacity, or start some of the jobs elsewhere.",
+        );
+        Some(problem.fixed_by(
+            format!("Make room for {jobs}"),
+            Repair::SetCapacity { buffer: id, class: class.cloned(), places: jobs },
+        ))
     };
     Some(overall.chain(by_class).filter_map(report).collect())
 }

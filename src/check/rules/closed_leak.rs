@@ -18,23 +18,47 @@ pub fn check(view: &View, workload: Id) -> Found {
         let way = trace.way_into(index).filter(|_| state.kind == Kind::Sink);
         let subjects = way.map_or(vec![exit], |(sender, way)| vec![sender.place.node, way]);
         let Some(users) = users.clone() else {
-            let message = format!("The initial jobs of {} can leave at {name}, and nothing replaces them.", view.label(workload));
-            return Problem::new(view, Rule::ClosedLeak, &subjects, message, "Lead them round in a loop, or add a Source of their class.");
+            let message =
+                format!("The initial jobs of {} can leave at {name}, and nothing replaces them.", view.label(workload));
+            return Problem::new(
+                view,
+                Rule::ClosedLeak,
+                &subjects,
+                message,
+                "Lead them round in a loop, or add a Source of their class.",
+            );
         };
         if exit == workload {
             let message = format!("{users} is not attached to anything.");
-            return Problem::new(view, Rule::ClosedLeak, &subjects, message, "Attach it to a component, and the last component back to it.");
+            return Problem::new(
+                view,
+                Rule::ClosedLeak,
+                &subjects,
+                message,
+                "Attach it to a component, and the last component back to it.",
+            );
         }
         let message = format!("Jobs of {users} can leave at {name}, so their users would wait for ever.");
-        let problem = Problem::new(view, Rule::ClosedLeak, &subjects, message, format!("Every job must come back to {users} by an attachment."));
+        let problem = Problem::new(
+            view,
+            Rule::ClosedLeak,
+            &subjects,
+            message,
+            format!("Every job must come back to {users} by an attachment."),
+        );
         // Other workloads may rightly leave here.
         let arrivals = view.arrivals(subjects[0]);
         let class = (arrivals.len() > 1).then(|| trace.class(state).to_owned());
         match way {
             _ if !state.kind.chooses() && way.is_none() => problem,
             Some(_) if class.is_some() => problem,
-            Some((_, way)) => problem.fixed_by(format!("Send them back to {users}"), Repair::Redirect { element: way, old: name, new: users }),
-            None => problem.fixed_by(format!("Send them back to {users}"), Repair::Attach { from: name, to: users, class }),
+            Some((_, way)) => problem.fixed_by(
+                format!("Send them back to {users}"),
+                Repair::Redirect { element: way, old: name, new: users },
+            ),
+            None => {
+                problem.fixed_by(format!("Send them back to {users}"), Repair::Attach { from: name, to: users, class })
+            }
         }
     };
     Some(leaks.map(report).collect())
@@ -44,7 +68,9 @@ pub fn check(view: &View, workload: Id) -> Found {
 fn is_opening_backlog(view: &View, trace: &Trace, classes: &[String]) -> bool {
     let open = || view.traces().filter(|other| matches!(other.start, Start::Open(_)));
     let supplied = |class: &String| {
-        open().any(|other| other.states.iter().any(|state| state.place.node == trace.origin && other.class(state) == class))
+        open().any(|other| {
+            other.states.iter().any(|state| state.place.node == trace.origin && other.class(state) == class)
+        })
     };
     let can_leave = |start: usize| {
         let mut seen = rustc_hash::FxHashSet::from_iter([start]);

@@ -25,7 +25,8 @@ fn lasting_waits(view: &View, mut waits: BTreeSet<Wait>) -> Vec<Wait> {
         let holders: BTreeSet<Id> = waits.iter().map(|wait| wait.holder).collect();
         let passes = |wait: &Wait| wait.on.is_empty() || !wait.on.iter().all(|on| holders.contains(on));
         // A job that draws its destination again gets out by any one open way.
-        let escapes = |wait: &&Wait| passes(wait) && wait.through != Through::Nesting && waits::redraws(view, wait.holder);
+        let escapes =
+            |wait: &&Wait| passes(wait) && wait.through != Through::Nesting && waits::redraws(view, wait.holder);
         let escaping: BTreeSet<Id> = waits.iter().filter(escapes).map(|wait| wait.holder).collect();
         let before = waits.len();
         waits.retain(|wait| !passes(wait) && (wait.through == Through::Nesting || !escaping.contains(&wait.holder)));
@@ -46,7 +47,8 @@ fn fillable_cycle<'a>(view: &View, waits: &'a [Wait], tangle: &BTreeSet<Id>) -> 
     let graph: DiGraphMap<Id, u64> = cheapest.iter().map(|((from, to), (jobs, _))| (*from, *to, *jobs)).collect();
     cheapest.iter().take(MOST_TRIES).find_map(|(&(from, to), &(jobs, wait))| {
         let (rest, path) = astar(&graph, to, |node| node == from, |(_, _, jobs)| *jobs, |_| 0)?;
-        let cycle: Vec<&Wait> = std::iter::once(wait).chain(path.windows(2).map(|pair| cheapest[&(pair[0], pair[1])].1)).collect();
+        let cycle: Vec<&Wait> =
+            std::iter::once(wait).chain(path.windows(2).map(|pair| cheapest[&(pair[0], pair[1])].1)).collect();
         most_jobs(view, &cycle).is_none_or(|available| available >= jobs + rest).then_some(cycle)
     })
 }
@@ -80,7 +82,9 @@ fn most_jobs(view: &View, cycle: &[&Wait]) -> Option<u64> {
     }
     let population = |trace: &&Trace| match (&trace.start, &view.node(trace.origin)?.kind) {
         (Start::Users(_), NodeKind::Users(users)) => Some(count(view, trace.origin, &users.count)),
-        (Start::Initial(_), NodeKind::Buffer(buffer)) => Some(buffer.initial.iter().map(|entry| count(view, trace.origin, &entry.count)).sum()),
+        (Start::Initial(_), NodeKind::Buffer(buffer)) => {
+            Some(buffer.initial.iter().map(|entry| count(view, trace.origin, &entry.count)).sum())
+        }
         _ => None,
     };
     let buffers = cycle.iter().filter_map(|wait| match wait.through {
@@ -89,7 +93,9 @@ fn most_jobs(view: &View, cycle: &[&Wait]) -> Option<u64> {
     });
     let places: Vec<Id> = buffers.chain(holders.iter().copied()).collect();
     let pools = view.mentioning(holders[0]).iter().filter_map(|id| match view.element(*id)? {
-        Element::Pool(pool) if places.iter().all(|place| view.mentioning(*place).contains(id)) => Some(count(view, *id, &pool.limit)),
+        Element::Pool(pool) if places.iter().all(|place| view.mentioning(*place).contains(id)) => {
+            Some(count(view, *id, &pool.limit))
+        }
         _ => None,
     });
     pools.chain(traces.iter().map(population).sum::<Option<u64>>()).min()

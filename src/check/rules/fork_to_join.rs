@@ -11,6 +11,7 @@ pub fn check(view: &View, id: Id) -> Found {
     }
     let name = &view.node(join).filter(|node| node.tag() == Kind::Join)?.name;
     let message = format!("The branch from {} to {name} has nothing on it.", attachment.from);
-    let problem = Problem::new(view, Rule::ForkToJoin, &[id, join], message, "Put a Component or a Delay on it, or remove it.");
+    let problem =
+        Problem::new(view, Rule::ForkToJoin, &[id, join], message, "Put a Component or a Delay on it, or remove it.");
     Some(vec![problem.fixed_by("Remove the branch", Repair::Remove(id))])
 }

@@ -20,7 +20,9 @@ pub fn check(view: &View, id: Id) -> Found {
     let (from, to) = (view.kind_named(&attachment.from)?, view.kind_named(&attachment.to)?);
     let cause = attachment_fault(from, to).or_else(|| shares_a_buffer(view, id, &attachment.from, from, to))?;
     let (rule, hint) = match (from, to) {
-        (Kind::Buffer, Kind::Buffer) => (Rule::BufferToBuffer, "Use one Buffer with the places of both, or put a Component between them."),
+        (Kind::Buffer, Kind::Buffer) => {
+            (Rule::BufferToBuffer, "Use one Buffer with the places of both, or put a Component between them.")
+        }
         _ => (Rule::IllegalAttachment, "Remove the attachment, or put a Component between the two."),
     };
     let message = format!("{} cannot be attached to {}. {cause}", attachment.from, attachment.to);

@@ -44,7 +44,9 @@ impl Scope {
     pub fn covers(self, element: &Element) -> bool {
         match (self, element) {
             (_, Element::Title(_) | Element::Note(_)) => false,
-            (Self::Everything, _) | (Self::Attachments, Element::Attachment(_)) | (Self::Nodes, Element::Node(_)) => true,
+            (Self::Everything, _) | (Self::Attachments, Element::Attachment(_)) | (Self::Nodes, Element::Node(_)) => {
+                true
+            }
             (Self::Only(kinds), Element::Node(node)) => kinds.contains(&node.tag()),
             _ => false,
         }
@@ -53,7 +55,14 @@ impl Scope {
 
 pub struct Entry {
     pub scope: Scope,
-    pub run: fn(&View, Id) -> Found,
+    run: fn(&View, Id) -> Found,
+}
+
+impl Entry {
+    /// An edit may have made the subject something that the rule is not about.
+    pub fn apply(&self, view: &View, subject: Id) -> Found {
+        view.element(subject).filter(|element| self.scope.covers(element)).and_then(|_| (self.run)(view, subject))
+    }
 }
 
 /// The nodes at which jobs can begin.

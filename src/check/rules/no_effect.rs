@@ -14,7 +14,13 @@ pub fn check(view: &View, id: Id) -> Found {
         Element::Node(node) => of_node(view, node)?,
         _ => return None,
     };
-    let problem = Problem::new(view, Rule::NoEffect, &[id], format!("{}: {cause}.", element.label()), "The design is solved without it.");
+    let problem = Problem::new(
+        view,
+        Rule::NoEffect,
+        &[id],
+        format!("{}: {cause}.", element.label()),
+        "The design is solved without it.",
+    );
     Some(vec![match setting {
         Some(setting) => problem.fixed_by(format!("Remove the {}", setting_name(setting)), Repair::Clear(id, setting)),
         None => problem,
@@ -40,7 +46,9 @@ fn of_node(view: &View, node: &Node) -> Option<Finding> {
     }
     let has_priorities = node.times().is_some_and(|times| times.classes.iter().any(|entry| entry.priority.is_some()));
     let cause = match &node.kind {
-        NodeKind::Buffer(buffer) if buffer.when_full == WhenFull::Drop && buffer.capacity.is_none() && buffer.class_capacity.is_empty() => {
+        NodeKind::Buffer(buffer)
+            if buffer.when_full == WhenFull::Drop && buffer.capacity.is_none() && buffer.class_capacity.is_empty() =>
+        {
             "it has no capacity, so it never drops a job"
         }
         NodeKind::Component(component) => {

@@ -43,7 +43,9 @@ fn can_finish(trace: &Trace) -> Vec<bool> {
         let mut onward = state.onward().map(|step| finishes[step.to]);
         let goes_on = match state.kind {
             _ if state.end.is_some() => true,
-            Kind::Fork => onward.all(|copy| copy) && (state.resumes.is_empty() || state.resumes.iter().any(|to| finishes[*to])),
+            Kind::Fork => {
+                onward.all(|copy| copy) && (state.resumes.is_empty() || state.resumes.iter().any(|to| finishes[*to]))
+            }
             _ => onward.any(|way| way),
         };
         let calls_return = state.calls().all(|call| call.role == LinkRole::PossibleCall || finishes[call.to]);
@@ -66,14 +68,21 @@ fn report(view: &View, trace: &Trace, trap: &[usize]) -> Problem {
     let states = || trap.iter().map(|index| &trace.states[*index]);
     let problem = |message, hint| Problem::new(view, Rule::NoExit, &nodes, message, hint);
     if states().flat_map(State::calls).any(|call| trap.binary_search(&call.to).is_ok()) {
-        return problem(format!("The calls among {names} never end."), "Remove one of the calls, or make it less than once on average.");
+        return problem(
+            format!("The calls among {names} never end."),
+            "Remove one of the calls, or make it less than once on average.",
+        );
     }
     let last = states().rfind(|state| state.kind.chooses());
     if matches!(trace.start, Start::Users(_)) && last.is_some_and(|state| state.place.scope == Scope::Request) {
-        let message = format!("Jobs that reach {names} go round for ever and never return to {}.", view.label(trace.origin));
+        let message =
+            format!("Jobs that reach {names} go round for ever and never return to {}.", view.label(trace.origin));
         return problem(message, "Attach one node of the loop back to the users.");
     }
-    let problem = problem(format!("Jobs that reach {names} go round for ever and can never leave."), "Give one node of the loop a way out.");
+    let problem = problem(
+        format!("Jobs that reach {names} go round for ever and can never leave."),
+        "Give one node of the loop a way out.",
+    );
     match last {
         Some(state) => {
             let repair = Repair::AddExit { node: state.place.node, class: trace.class(state).to_owned() };

@@ -21,13 +21,15 @@ pub fn check(view: &View, id: Id) -> Found {
         }
         let whose = class.map(|class| format!(" for “{class}” jobs")).unwrap_or_default();
         let message = format!("The shares out of {}{whose} add up to {}, not 100%.", node.name, percent(total));
-        let problem = Problem::new(view, Rule::SharesSum, &[id], message, "An attachment without a share takes what is left.");
+        let problem =
+            Problem::new(view, Rule::SharesSum, &[id], message, "An attachment without a share takes what is left.");
         let (last, _) = *group.last()?;
         Some(if total < 1.0 {
             let label = format!("Send the rest to {}", view.attachment(last)?.to);
             problem.fixed_by(label, Repair::SetShares(vec![(last, None)]))
         } else {
-            let scaled = group.iter().map(|(way, share)| (*way, share.map(|share| Quantity::from(percent(share / total)))));
+            let scaled =
+                group.iter().map(|(way, share)| (*way, share.map(|share| Quantity::from(percent(share / total)))));
             problem.fixed_by("Scale them to 100%", Repair::SetShares(scaled.collect()))
         })
     };

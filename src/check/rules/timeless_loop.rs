@@ -15,16 +15,26 @@ pub fn check(view: &View, workload: Id) -> Found {
     };
     let report = |round: &Vec<usize>| {
         let message = format!("The jobs of {} go all the way round in no time.", view.label(workload));
-        Problem::new(view, Rule::TimelessLoop, &nodes_of(trace, round), message, "Give one step of the round a time above zero.")
+        Problem::new(
+            view,
+            Rule::TimelessLoop,
+            &nodes_of(trace, round),
+            message,
+            "Give one step of the round a time above zero.",
+        )
     };
     Some(rounds.iter().filter(|round| !takes_time(view, trace, round[0])).map(report).collect())
 }
 
 fn takes_time(view: &View, trace: &Trace, start: usize) -> bool {
     let lingers = |state: &State| {
-        let (Some(node), Some(outline)) = (view.node(state.place.node), view.outline(state.place.node)) else { return true };
-        let own = node.times().and_then(|times| times.of_class(trace.class(state))).filter(|entry| entry.time.is_some());
-        matches!(state.kind, Kind::Users | Kind::Component | Kind::Delay) && !outline.instant.contains(&own.map(|entry| entry.class.clone()))
+        let (Some(node), Some(outline)) = (view.node(state.place.node), view.outline(state.place.node)) else {
+            return true;
+        };
+        let own =
+            node.times().and_then(|times| times.of_class(trace.class(state))).filter(|entry| entry.time.is_some());
+        matches!(state.kind, Kind::Users | Kind::Component | Kind::Delay)
+            && !outline.instant.contains(&own.map(|entry| entry.class.clone()))
     };
     let mut seen = FxHashSet::from_iter([start]);
     let mut pending = vec![start];

@@ -6,7 +6,9 @@ use crate::check::nearest_name;
 pub fn check(view: &View, id: Id) -> Found {
     let element = view.element(id)?;
     let wants_host = matches!(element, Element::Node(_));
-    let fits = |other: &Element| if wants_host { matches!(other, Element::Host(_)) } else { matches!(other, Element::Node(_)) };
+    let fits = |other: &Element| {
+        if wants_host { matches!(other, Element::Host(_)) } else { matches!(other, Element::Node(_)) }
+    };
     let unknown = |name: &&str| !view.find(name).and_then(|other| view.element(other)).is_some_and(fits);
     let report = |name: &str| {
         let wanted = if wants_host { "host" } else { "node" };
@@ -16,9 +18,8 @@ pub fn check(view: &View, id: Id) -> Found {
         match (nearest_name(name, names.filter(|other| *other != name)), element) {
             (Some(near), _) => problem(format!("Did you mean “{near}”?"))
                 .fixed_by(format!("Use {near}"), Repair::Redirect { element: id, old: name.into(), new: near.into() }),
-            (None, Element::Attachment(_)) => {
-                problem("Add the node, or remove the attachment.".into()).fixed_by("Remove the attachment", Repair::Remove(id))
-            }
+            (None, Element::Attachment(_)) => problem("Add the node, or remove the attachment.".into())
+                .fixed_by("Remove the attachment", Repair::Remove(id)),
             (None, _) => problem(format!("Add the {wanted}, or remove the mention."))
                 .fixed_by("Remove the mention", Repair::Forget { element: id, name: name.into() }),
         }

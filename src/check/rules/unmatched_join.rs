@@ -35,21 +35,28 @@ pub fn check_join(view: &View, id: Id) -> Found {
 pub fn check_copies(view: &View, workload: Id) -> Found {
     let trace = view.trace(workload)?;
     let mut problems = Vec::new();
-    for (index, state) in trace.states.iter().enumerate().filter(|(_, state)| state.end.is_some_and(|end| end != End::Unknown)) {
+    for (index, state) in
+        trace.states.iter().enumerate().filter(|(_, state)| state.end.is_some_and(|end| end != End::Unknown))
+    {
         for scope in trace.ended_with(state.place.scope) {
             let Scope::Copy { fork, .. } = scope else { continue };
-            let Some(&join) = trace.copies[&scope].joins.first().filter(|join| **join != state.place.node) else { continue };
+            let Some(&join) = trace.copies[&scope].joins.first().filter(|join| **join != state.place.node) else {
+                continue;
+            };
             let [fork_name, join_name, last] = [fork, join, state.place.node].map(|id| view.label(id));
-            let message = format!("A copy from {fork_name} can end at {last} and miss {join_name}, which would wait for ever.");
+            let message =
+                format!("A copy from {fork_name} can end at {last} and miss {join_name}, which would wait for ever.");
             let hint = format!("Lead every branch to {join_name}, or mark the branch as background work.");
             let problem = Problem::new(view, Rule::UnmatchedJoin, &[join, state.place.node, fork], message, hint);
             problems.push(match (state.kind, trace.way_into(index)) {
-                (Kind::Sink, Some((sender, way))) if sender.kind != Kind::Fork => {
-                    problem.fixed_by(format!("Attach to {join_name}"), Repair::Redirect { element: way, old: last, new: join_name })
-                }
-                (Kind::Component | Kind::Delay, _) if view.outgoing(state.place.node).is_empty() => {
-                    problem.fixed_by(format!("Attach to {join_name}"), Repair::Attach { from: last, to: join_name, class: None })
-                }
+                (Kind::Sink, Some((sender, way))) if sender.kind != Kind::Fork => problem.fixed_by(
+                    format!("Attach to {join_name}"),
+                    Repair::Redirect { element: way, old: last, new: join_name },
+                ),
+                (Kind::Component | Kind::Delay, _) if view.outgoing(state.place.node).is_empty() => problem.fixed_by(
+                    format!("Attach to {join_name}"),
+                    Repair::Attach { from: last, to: join_name, class: None },
+                ),
                 _ => problem,
             });
         }

@@ -21,16 +21,21 @@ pub fn check(view: &View, id: Id) -> Found {
     });
     let unsound = |message, hint| Problem::new(view, Rule::BadValue, &[id], message, hint);
     for (label, distribution) in element.distributions() {
-        let number = |quantity: &Quantity, expect| view.number(id, quantity, expect).map_err(|_| ValueError::InParameter(String::new()));
+        let number = |quantity: &Quantity, expect| {
+            view.number(id, quantity, expect).map_err(|_| ValueError::InParameter(String::new()))
+        };
         if let Err(ValueError::Bad(cause)) = distribution.resolve(&number) {
             problems.push(unsound(format!("The {label} of {owner} cannot be drawn: {cause}."), "Correct its spread."));
         }
     }
     match &element {
-        Element::Parameter(parameter) => problems.extend(parameter_name_fault(&parameter.name).map(|cause| {
-            unsound(format!("“{owner}” cannot name a parameter: {cause}."), "Rename it.")
-        })),
-        _ if element.shared_name() == Some("") => problems.push(unsound("An element has no name.".into(), "Give it one.")),
+        Element::Parameter(parameter) => problems.extend(
+            parameter_name_fault(&parameter.name)
+                .map(|cause| unsound(format!("“{owner}” cannot name a parameter: {cause}."), "Rename it.")),
+        ),
+        _ if element.shared_name() == Some("") => {
+            problems.push(unsound("An element has no name.".into(), "Give it one."))
+        }
         _ if has_no_gap(view, id, &element) => {
             problems.push(unsound(format!("{owner} leaves no time between its jobs."), "Give it a gap above zero."));
         }
@@ -47,8 +52,17 @@ fn has_no_gap(view: &View, id: Id, element: &Element) -> bool {
     gap.is_some_and(|gap| gap.is_ok_and(|gap| gap.mean() == 0.0))
 }
 
-fn report(view: &View, id: Id, subject: &str, quantity: &Quantity, expect: Expect, error: &ValueError) -> Option<Problem> {
-    let problem = |rule, hint: String| Problem::new(view, rule, &[id], format!("{subject}: {error}."), hint).quoting(quantity.text());
+fn report(
+    view: &View,
+    id: Id,
+    subject: &str,
+    quantity: &Quantity,
+    expect: Expect,
+    error: &ValueError,
+) -> Option<Problem> {
+    let problem = |rule, hint: String| {
+        Problem::new(view, rule, &[id], format!("{subject}: {error}."), hint).quoting(quantity.text())
+    };
     let example = || format!("Write a value such as {}.", expect.example());
     Some(match error {
         ValueError::InParameter(_) => return None,
@@ -57,20 +71,26 @@ fn report(view: &View, id: Id, subject: &str, quantity: &Quantity, expect: Expec
             let inverse = Quantity::from(format!("1/({quantity})"));
             if view.number(id, &inverse, expect).is_ok() {
                 let repair = Repair::ReplaceQuantity { element: id, old: quantity.clone(), new: inverse.clone() };
-                problem(Rule::WrongUnit, "A time is one divided by a rate, and the other way round.".into()).fixed_by(format!("Use {inverse}"), repair)
+                problem(Rule::WrongUnit, "A time is one divided by a rate, and the other way round.".into())
+                    .fixed_by(format!("Use {inverse}"), repair)
             } else {
                 problem(Rule::WrongUnit, example())
             }
         }
         ValueError::UnknownName(name) => {
-            let others = view.roster().filter(|(other, element)| *other != id && matches!(element, Element::Parameter(_)));
+            let others =
+                view.roster().filter(|(other, element)| *other != id && matches!(element, Element::Parameter(_)));
             match nearest_name(name, others.filter_map(|(_, element)| element.name())) {
-                Some(near) => problem(Rule::UnknownName, format!("Did you mean “{near}”?"))
-                    .fixed_by(format!("Use {near}"), Repair::RenameInExpressions { element: id, old: name.clone(), new: near.into() }),
+                Some(near) => problem(Rule::UnknownName, format!("Did you mean “{near}”?")).fixed_by(
+                    format!("Use {near}"),
+                    Repair::RenameInExpressions { element: id, old: name.clone(), new: near.into() },
+                ),
                 None => {
                     let value = if quantity.text().trim() == name { expect.example() } else { "1" };
-                    problem(Rule::UnknownName, "Add the parameter, or write a value.".into())
-                        .fixed_by(format!("Add {name} = {value}"), Repair::AddParameter(Parameter { name: name.clone(), value: value.into() }))
+                    problem(Rule::UnknownName, "Add the parameter, or write a value.".into()).fixed_by(
+                        format!("Add {name} = {value}"),
+                        Repair::AddParameter(Parameter { name: name.clone(), value: value.into() }),
+                    )
                 }
             }
         }

@@ -19,7 +19,10 @@ pub struct Wait {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Through {
     Rendezvous,
-    Buffer { buffer: Id, class: String },
+    Buffer {
+        buffer: Id,
+        class: String,
+    },
     /// A call or a pool: the same job goes on to take the next thing too.
     Nesting,
 }
@@ -36,11 +39,15 @@ pub fn all(view: &View) -> BTreeSet<Wait> {
 
 /// Whether the node is a component that can run out of replicas.
 fn is_limited(view: &View, node: Id) -> bool {
-    view.node(node).and_then(|node| node.component()).is_some_and(|component| component.host.is_none() || component.replicas.is_some())
+    view.node(node)
+        .and_then(|node| node.component())
+        .is_some_and(|component| component.host.is_none() || component.replicas.is_some())
 }
 
 pub fn redraws(view: &View, node: Id) -> bool {
-    view.node(node).and_then(|node| node.component()).is_some_and(|component| component.blocking == Blocking::RepeatRandom)
+    view.node(node)
+        .and_then(|node| node.component())
+        .is_some_and(|component| component.blocking == Blocking::RepeatRandom)
 }
 
 struct Finder<'a> {
@@ -71,7 +78,8 @@ impl Finder<'_> {
             self.call(trace, holder, call, &pools);
         }
         for step in state.onward().filter(|_| !pools.is_empty()) {
-            let (kept, entered): (Vec<Id>, Vec<Id>) = self.pools(trace.states[step.to].place.node).iter().partition(|pool| pools.contains(pool));
+            let (kept, entered): (Vec<Id>, Vec<Id>) =
+                self.pools(trace.states[step.to].place.node).iter().partition(|pool| pools.contains(pool));
             for outer in kept {
                 entered.iter().for_each(|inner| self.nest(outer, *inner, Some(step.attachment)));
             }
@@ -86,12 +94,19 @@ impl Finder<'_> {
             let Some(way) = self.view.attachment(step.attachment) else { continue };
             let (sync, target) = (sync || way.sync, &trace.states[step.to]);
             let node = target.place.node;
-            let mut wait = Wait { holder, on: Vec::new(), through: Through::Rendezvous, attachment: Some(first.attachment) };
+            let mut wait =
+                Wait { holder, on: Vec::new(), through: Through::Rendezvous, attachment: Some(first.attachment) };
             match target.kind {
                 _ if way.delay.is_some() => {}
                 Kind::Router | Kind::Fork => {
                     let sync = sync && target.kind == Kind::Router;
-                    pending.extend(target.steps.iter().filter(|next| seen.insert((next.attachment, sync))).map(|next| (next, sync)));
+                    pending.extend(
+                        target
+                            .steps
+                            .iter()
+                            .filter(|next| seen.insert((next.attachment, sync)))
+                            .map(|next| (next, sync)),
+                    );
                     continue;
                 }
                 Kind::Component if sync && is_limited(self.view, node) => wait.on = vec![node],
@@ -119,7 +134,8 @@ impl Finder<'_> {
 
     fn can_fill(&self, buffer: Id, class: &str) -> bool {
         self.view.node(buffer).and_then(|node| node.buffer()).is_some_and(|buffer| {
-            buffer.when_full == WhenFull::Block && (buffer.capacity.is_some() || buffer.class_capacity.iter().any(|entry| entry.class == class))
+            buffer.when_full == WhenFull::Block
+                && (buffer.capacity.is_some() || buffer.class_capacity.iter().any(|entry| entry.class == class))
         })
     }
 
@@ -130,7 +146,9 @@ impl Finder<'_> {
         while let Some(state) = pending.pop().map(|index| &trace.states[index]) {
             let limited = is_limited(self.view, state.place.node);
             let pools = self.pools(state.place.node).into_iter().filter(|pool| !own_pools.contains(pool));
-            pools.chain(limited.then_some(state.place.node)).for_each(|on| self.nest(holder, on, Some(call.attachment)));
+            pools
+                .chain(limited.then_some(state.place.node))
+                .for_each(|on| self.nest(holder, on, Some(call.attachment)));
             // The calls of a limited component are its own waits.
             let steps = state.onward().chain(state.calls().filter(|_| !limited)).map(|step| step.to);
             pending.extend(steps.chain(state.resumes.iter().copied()).filter(|to| seen.insert(*to)));

@@ -13,12 +13,17 @@ pub fn check(view: &View, workload: Id) -> Found {
         } else if scopes.contains(&Scope::Background) {
             ("Background work".into(), "Background work ends at a Sink or a dead end.")
         } else if state.place.node != workload {
-            (format!("A job of {}", view.label(workload)), "Give each workload its own class, and name that class on the attachment back.")
+            (
+                format!("A job of {}", view.label(workload)),
+                "Give each workload its own class, and name that class on the attachment back.",
+            )
         } else {
             continue;
         };
-        let subjects: Vec<Id> = trace.way_into(index).map(|(_, way)| way).into_iter().chain([state.place.node]).collect();
-        let message = format!("{who} can come to {}, which takes back only its own requests.", view.label(state.place.node));
+        let subjects: Vec<Id> =
+            trace.way_into(index).map(|(_, way)| way).into_iter().chain([state.place.node]).collect();
+        let message =
+            format!("{who} can come to {}, which takes back only its own requests.", view.label(state.place.node));
         problems.push(Problem::new(view, Rule::WrongReturn, &subjects, message, hint));
     }
     Some(problems)

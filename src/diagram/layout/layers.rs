@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 const ROW: f32 = 140.0;
 const COLUMN_GAP: f32 = 84.0;
+const LABELLED_GAP: f32 = 130.0;
 const SWEEPS: usize = 8;
 /// An attachment that skips more columns than this keeps no row free for itself.
 const LONGEST_RESERVED: usize = 8;
@@ -38,14 +39,21 @@ pub fn centres(model: &Model) -> Vec<(Id, Point)> {
     }
     separate_containers(model, &mut cells);
 
-    let width = |cell: &usize| cells[*cell].node.and_then(|id| model.node(id)).map_or(0.0, |node| footprint(node, Point::default()).width());
+    let width = |cell: &usize| {
+        cells[*cell].node.and_then(|id| model.node(id)).map_or(0.0, |node| footprint(node, Point::default()).width())
+    };
     let mut left = 0.0;
     let mut centres = Vec::new();
     for column in &columns {
         let width = column.iter().map(width).fold(0.0, f32::max);
         let snapped = |value: f32| (value / 10.0).round() * 10.0;
-        centres.extend(column.iter().filter_map(|cell| Some((cells[*cell].node?, point(snapped(left + width / 2.0), snapped(cells[*cell].y))))));
-        left += width + COLUMN_GAP;
+        centres.extend(column.iter().filter_map(|cell| {
+            Some((cells[*cell].node?, point(snapped(left + width / 2.0), snapped(cells[*cell].y))))
+        }));
+        let names = column.iter().filter_map(|cell| cells[*cell].node).map(|id| model.name_of(id));
+        let mut ways = names.flat_map(|name| model.outgoing(name)).filter_map(|way| model.attachment(*way));
+        let labelled = ways.any(|way| way.class.is_some() || way.becomes.is_some() || way.call || way.background);
+        left += width + if labelled { LABELLED_GAP } else { COLUMN_GAP };
     }
     centres
 }
@@ -55,7 +63,8 @@ fn cells(model: &Model) -> Vec<Cell> {
     let mut graph = DiGraph::<Id, ()>::new();
     let places: BTreeMap<Id, NodeIndex> = model.nodes().map(|(id, _)| (id, graph.add_node(id))).collect();
     let place = |name: &str| places.get(&model.find(name)?).copied();
-    let starts_jobs = |node: NodeIndex| model.node(graph[node]).is_some_and(|node| matches!(node.tag(), Kind::Source | Kind::Users));
+    let starts_jobs =
+        |node: NodeIndex| model.node(graph[node]).is_some_and(|node| matches!(node.tag(), Kind::Source | Kind::Users));
     let ways = model.attachments().filter_map(|(_, way)| place(&way.from).zip(place(&way.to)));
     let ways: Vec<_> = ways.filter(|(_, to)| !starts_jobs(*to)).collect();
     ways.into_iter().for_each(|(from, to)| _ = graph.add_edge(from, to, ()));
@@ -70,7 +79,9 @@ fn cells(model: &Model) -> Vec<Cell> {
     }
     let mut finished = vec![0; order.len()];
     order.iter().enumerate().for_each(|(time, node)| finished[node.index()] = time);
-    let onward = |from: NodeIndex| graph.neighbors(from).filter(|to| finished[to.index()] < finished[from.index()]).collect::<Vec<_>>();
+    let onward = |from: NodeIndex| {
+        graph.neighbors(from).filter(|to| finished[to.index()] < finished[from.index()]).collect::<Vec<_>>()
+    };
 
     let mut cells: Vec<Cell> = graph.node_weights().map(|id| Cell { node: Some(*id), ..Cell::default() }).collect();
     for from in order.iter().rev() {
@@ -82,7 +93,12 @@ fn cells(model: &Model) -> Vec<Cell> {
         for to in onward(from).into_iter().rev().map(NodeIndex::index) {
             let between = cells[from.index()].column + 1..cells[to].column;
             let first = cells.len();
-            cells.extend(between.clone().filter(|_| between.len() <= LONGEST_RESERVED).map(|column| Cell { column, ..Cell::default() }));
+            cells.extend(
+                between
+                    .clone()
+                    .filter(|_| between.len() <= LONGEST_RESERVED)
+                    .map(|column| Cell { column, ..Cell::default() }),
+            );
             let chain: Vec<usize> = std::iter::once(from.index()).chain(first..cells.len()).chain([to]).collect();
             for pair in chain.windows(2) {
                 cells[pair[0]].neighbours.push(pair[1]);
@@ -132,14 +148,17 @@ fn separate_containers(model: &Model, cells: &mut [Cell]) {
         return;
     }
     let middle = |members: &[usize]| members.iter().map(|cell| cells[*cell].y).sum::<f32>() / members.len() as f32;
-    let mut blocks: Vec<_> = blocks.into_iter().map(|((container, _), members)| (middle(&members), container.is_some(), members)).collect();
+    let mut blocks: Vec<_> =
+        blocks.into_iter().map(|((container, _), members)| (middle(&members), container.is_some(), members)).collect();
     blocks.sort_by(|one, other| one.0.total_cmp(&other.0));
     let mut floors = BTreeMap::<usize, f32>::new();
     for (middle, boxed, mut members) in blocks {
         members.sort_by(|one, other| cells[*one].y.total_cmp(&cells[*other].y));
         let mut rows = BTreeMap::<usize, Vec<usize>>::new();
         members.iter().for_each(|cell| rows.entry(cells[*cell].column).or_default().push(*cell));
-        let (Some(first), Some(last)) = (rows.keys().next().copied(), rows.keys().next_back().copied()) else { continue };
+        let (Some(first), Some(last)) = (rows.keys().next().copied(), rows.keys().next_back().copied()) else {
+            continue;
+        };
         let height = (rows.values().map(Vec::len).max().unwrap_or(1) - 1) as f32 * ROW;
         let margin = if boxed { 1.5 * HEADER } else { 0.0 };
         let top = floors.range(first..=last).map(|(_, floor)| floor + margin).fold(middle - height / 2.0, f32::max);

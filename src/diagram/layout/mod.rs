@@ -60,13 +60,19 @@ impl Draft {
     /// Each goes to the right of something that feeds it, or else below the drawing, and then down until it is clear.
     fn place_new_nodes(&mut self) {
         let mut taken = self.footprints();
-        let new: Vec<_> = self.model.nodes().filter(|(_, node)| node.at.is_none()).map(|(id, node)| (id, node.clone())).collect();
+        let new: Vec<_> =
+            self.model.nodes().filter(|(_, node)| node.at.is_none()).map(|(id, node)| (id, node.clone())).collect();
         for (id, node) in new {
-            let senders = self.model.incoming(&node.name).iter().filter_map(|way| self.model.node(self.model.find(&self.model.attachment(*way)?.from)?));
+            let senders = self
+                .model
+                .incoming(&node.name)
+                .iter()
+                .filter_map(|way| self.model.node(self.model.find(&self.model.attachment(*way)?.from)?));
             let beside = senders.filter_map(|sender| sender.at).next().map(|at| Point::from(at).moved(220.0, 0.0));
             let all = taken.iter().copied().reduce(Area::union).unwrap_or_default();
             let mut centre = beside.unwrap_or(point(all.min.x + 72.0, all.max.y + 2.0 * GAP));
-            while let Some(other) = taken.iter().find(|other| other.overlaps(footprint(&node, centre).grown(GAP / 2.0))) {
+            while let Some(other) = taken.iter().find(|other| other.overlaps(footprint(&node, centre).grown(GAP / 2.0)))
+            {
                 centre.y = other.max.y + 2.0 * GAP;
             }
             taken.push(footprint(&node, centre));
@@ -111,9 +117,15 @@ mod tests {
     fn nothing_overlaps_and_boxes_hold_only_their_members() {
         for example in EXAMPLES {
             let model = arranged(example.text);
-            let areas: Vec<_> = model.nodes().map(|(id, node)| (id, footprint(node, node.at.unwrap().into()))).collect();
+            let areas: Vec<_> =
+                model.nodes().map(|(id, node)| (id, footprint(node, node.at.unwrap().into()))).collect();
             for (place, (id, area)) in areas.iter().enumerate() {
-                assert!(areas[..place].iter().all(|(_, other)| !other.overlaps(*area)), "{}: {}", example.title, model.name_of(*id));
+                assert!(
+                    areas[..place].iter().all(|(_, other)| !other.overlaps(*area)),
+                    "{}: {}",
+                    example.title,
+                    model.name_of(*id)
+                );
                 for (container, frame) in model.elements().filter_map(|(id, element)| Some((id, element.frame()?))) {
                     let inside = model.members(container).contains(id);
                     assert_eq!(Area::from(frame).overlaps(*area), inside, "{}: {}", example.title, model.name_of(*id));
@@ -128,14 +140,16 @@ mod tests {
             r#"Project(nodes: [Router(name: "B"), Router(name: "A"), Users(name: "U", count: 1, think: Exp(1))],
                attachments: [(from: "B", to: "U"), (from: "A", to: "B"), (from: "U", to: "A")])"#,
         );
-        let [users, first, second] = ["U", "A", "B"].map(|name| model.node(model.find(name).unwrap()).unwrap().at.unwrap());
+        let [users, first, second] =
+            ["U", "A", "B"].map(|name| model.node(model.find(name).unwrap()).unwrap().at.unwrap());
         assert!(users.x < first.x && first.x < second.x);
         assert!(users.y == first.y && first.y == second.y);
     }
 
     #[test]
     fn completing_moves_nothing_that_has_a_place() {
-        let mut model = Model::from_ron(r#"Project(nodes: [Sink(name: "Old", at: (7, 9)), Sink(name: "New")])"#).unwrap();
+        let mut model =
+            Model::from_ron(r#"Project(nodes: [Sink(name: "Old", at: (7, 9)), Sink(name: "New")])"#).unwrap();
         model.complete_layout();
         assert!(model.to_ron().contains(r#"Sink(name: "Old", at: (7, 9))"#));
         assert!(model.nodes().all(|(_, node)| node.at.is_some()));

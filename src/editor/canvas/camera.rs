@@ -25,7 +25,9 @@ impl Camera {
         if std::mem::take(&mut self.refit) || (self.fitted && viewport != self.viewport) {
             // The legend sits at the bottom.
             let room = viewport.shrink(12.0).with_max_y(viewport.bottom() - 52.0);
-            self.transform = drawing.map_or(Transform { zoom: 1.0, pan: viewport.min.to_vec2() }, |drawing| Transform::fitting(drawing, room));
+            self.transform = drawing.map_or(Transform { zoom: 1.0, pan: viewport.min.to_vec2() }, |drawing| {
+                Transform::fitting(drawing, room)
+            });
         }
         self.viewport = viewport;
     }

@@ -51,10 +51,14 @@ impl Item {
     fn described(self) -> (Key, &'static str) {
         match self {
             Self::Node(Kind::Source) => (Key::S, "Requests that arrive at some rate, however slow the system is."),
-            Self::Node(Kind::Users) => (Key::U, "A fixed number of people who each wait for their answer, think, and ask again."),
+            Self::Node(Kind::Users) => {
+                (Key::U, "A fixed number of people who each wait for their answer, think, and ask again.")
+            }
             Self::Node(Kind::Component) => (Key::C, "Does work. Jobs queue for it when all its replicas are busy."),
             Self::Node(Kind::Buffer) => (Key::B, "A waiting room in front of components, which can have a limit."),
-            Self::Node(Kind::Delay) => (Key::D, "Takes time, but nobody queues: a network, a timer, an outside service."),
+            Self::Node(Kind::Delay) => {
+                (Key::D, "Takes time, but nobody queues: a network, a timer, an outside service.")
+            }
             Self::Node(Kind::Router) => (Key::R, "A decision that takes no time, such as a load balancer."),
             Self::Node(Kind::Fork) => (Key::F, "Sends a copy of the job along every attachment."),
             Self::Node(Kind::Join) => (Key::J, "Waits for all copies of a job, then passes it on."),
@@ -67,10 +71,16 @@ impl Item {
 
     pub fn symbol(self, centre: Point) -> Vec<Shape> {
         let (area, stroke) = (Area::around(centre, 24.0, 17.0), Stroke::solid(Ink::Muted, 1.2));
-        let rule = |y: f32, length: f32| Shape::Line { points: vec![centre.moved(-7.0, y), centre.moved(length - 7.0, y)], stroke };
+        let rule = |y: f32, length: f32| Shape::Line {
+            points: vec![centre.moved(-7.0, y), centre.moved(length - 7.0, y)],
+            stroke,
+        };
         match self {
             Self::Node(kind) => symbol(kind, centre, Ink::Muted),
-            Self::Host => vec![outlined(area, 3.0, Ink::HostWash, stroke), outlined(Area::around(centre.moved(0.0, 1.0), 12.0, 7.0), 1.5, Ink::Surface, stroke)],
+            Self::Host => vec![
+                outlined(area, 3.0, Ink::HostWash, stroke),
+                outlined(Area::around(centre.moved(0.0, 1.0), 12.0, 7.0), 1.5, Ink::Surface, stroke),
+            ],
             Self::Pool => vec![outlined(area, 3.0, Ink::Surface, Stroke { dashed: true, ..stroke })],
             Self::Note => vec![outlined(area, 2.0, Ink::NoteWash, stroke), rule(-2.5, 14.0), rule(2.5, 9.0)],
         }
@@ -82,8 +92,19 @@ impl Item {
         let frame = Some(Area::around(centre, EMPTY_CONTAINER[0], EMPTY_CONTAINER[1]).into());
         match self {
             Self::Node(kind) => Node { at: Some(centre.into()), ..Node::new(kind, name) }.into(),
-            Self::Host => Host { name, cores: None, speed: None, scheduling: Scheduling::Sharing, notes: String::new(), frame }.into(),
-            Self::Pool => Pool { name, limit: "10".into(), members: Vec::new(), when_full: WhenFull::Block, notes: String::new(), frame }.into(),
+            Self::Host => {
+                Host { name, cores: None, speed: None, scheduling: Scheduling::Sharing, notes: String::new(), frame }
+                    .into()
+            }
+            Self::Pool => Pool {
+                name,
+                limit: "10".into(),
+                members: Vec::new(),
+                when_full: WhenFull::Block,
+                notes: String::new(),
+                frame,
+            }
+            .into(),
             Self::Note => Note { text: "Note".into(), at: Some(centre.into()) }.into(),
         }
     }

@@ -53,7 +53,8 @@ impl Canvas {
 
     pub fn reveal(&mut self, ids: &BTreeSet<Id>) {
         let glyphs = ids.iter().filter_map(|id| self.scene.glyph(*id)).map(|glyph| glyph.area);
-        let connectors = self.scene.connectors().filter(|connector| ids.contains(&connector.id)).map(|connector| connector.bounds);
+        let connectors =
+            self.scene.connectors().filter(|connector| ids.contains(&connector.id)).map(|connector| connector.bounds);
         if let Some(area) = glyphs.chain(connectors).reduce(Area::union) {
             self.camera.reveal(area);
         }
@@ -92,7 +93,11 @@ impl Canvas {
         overlay::dots(ui, &painter, transform);
         let underlay = overlay::attachment_halos(&self.scene, &workspace.selection, feedback.lit_attachment);
         self.scene.draw(&painter, transform, paint::convert(&painter, transform, &underlay));
-        painter.extend(paint::convert(&painter, transform, overlay::selection(&self.scene, &workspace.selection).iter().chain(&feedback.shapes)));
+        painter.extend(paint::convert(
+            &painter,
+            transform,
+            overlay::selection(&self.scene, &workspace.selection).iter().chain(&feedback.shapes),
+        ));
         overlay::describe(ui, &self.scene, transform, rect, workspace, self.tool.is_idle());
         if workspace.analysis.results().is_some() {
             overlay::legend(ui, rect, workspace);
@@ -116,7 +121,8 @@ impl Canvas {
         let current = Some((document.revision(), analysis.version()));
         if self.shown != current {
             let subject = Subject::new(document.model(), document.checker(), document.problems());
-            self.scene = Scene::new(Diagram::new(&subject.with_results(analysis.results(), analysis.is_stale_for(document))));
+            self.scene =
+                Scene::new(Diagram::new(&subject.with_results(analysis.results(), analysis.is_stale_for(document))));
             self.shown = current;
         }
     }
@@ -131,8 +137,11 @@ impl Canvas {
                 self.camera.pan(scroll);
             }
         }
-        let spaced = ui.input(|input| input.key_down(Key::Space)) && !ui.ctx().text_edit_focused() && self.tool.is_idle();
-        let panning = response.dragged_by(PointerButton::Middle) || response.dragged_by(PointerButton::Secondary) || (spaced && response.dragged());
+        let spaced =
+            ui.input(|input| input.key_down(Key::Space)) && !ui.ctx().text_edit_focused() && self.tool.is_idle();
+        let panning = response.dragged_by(PointerButton::Middle)
+            || response.dragged_by(PointerButton::Secondary)
+            || (spaced && response.dragged());
         if panning {
             self.camera.pan(response.drag_delta());
         }
@@ -144,7 +153,8 @@ impl Canvas {
             self.cancel_gesture(workspace);
         }
         let transform = self.camera.transform;
-        let (on_canvas, grabbed) = (response.contains_pointer() && !panning, response.is_pointer_button_down_on() || response.clicked());
+        let (on_canvas, grabbed) =
+            (response.contains_pointer() && !panning, response.is_pointer_button_down_on() || response.clicked());
         let double_clicked = response.double_clicked();
         let pointer = ui.input(|input| Pointer {
             at: transform.point(input.pointer.interact_pos().unwrap_or(egui::Pos2::new(-1e5, -1e5))),
@@ -157,7 +167,8 @@ impl Canvas {
             snaps: !input.modifiers.alt,
         });
         self.camera.fitted &= !pointer.pressed && self.tool.is_idle();
-        let mut stage = Stage { workspace, scene: &self.scene, pointer, zoom: transform.zoom, feedback: Feedback::default() };
+        let mut stage =
+            Stage { workspace, scene: &self.scene, pointer, zoom: transform.zoom, feedback: Feedback::default() };
         let selection = stage.workspace.selection.clone();
         self.tool = std::mem::take(&mut self.tool).step(&mut stage);
         if stage.workspace.selection != selection {

@@ -42,19 +42,34 @@ impl Transform {
     }
 }
 
-pub fn convert<'a>(painter: &Painter, transform: Transform, shapes: impl IntoIterator<Item = &'a Shape>) -> Vec<egui::Shape> {
+pub fn convert<'a>(
+    painter: &Painter,
+    transform: Transform,
+    shapes: impl IntoIterator<Item = &'a Shape>,
+) -> Vec<egui::Shape> {
     let shade = theme::shade(painter.ctx());
     let colour = |ink: Ink| theme::paint(ink, shade);
     let pen = |stroke: shape::Stroke| Stroke::new((stroke.width * transform.zoom).max(0.6), colour(stroke.ink));
     let path = |points: &[Point]| points.iter().map(|point| transform.position(*point)).collect::<Vec<_>>();
-    let dashes = |points: &[Pos2], stroke: shape::Stroke| egui::Shape::dashed_line(points, pen(stroke), (5.0 * transform.zoom).max(3.0), (4.0 * transform.zoom).max(3.0));
+    let dashes = |points: &[Pos2], stroke: shape::Stroke| {
+        egui::Shape::dashed_line(points, pen(stroke), (5.0 * transform.zoom).max(3.0), (4.0 * transform.zoom).max(3.0))
+    };
     let mut converted = Vec::new();
     for shape in shapes {
         match shape {
             Shape::Box { area, radius, fill, stroke } => {
                 let (rect, radius) = (transform.rect(*area), radius * transform.zoom);
                 let solid = stroke.filter(|stroke| !stroke.dashed).map_or(Stroke::NONE, pen);
-                converted.push(egui::epaint::RectShape::new(rect, radius, fill.map_or(Color32::TRANSPARENT, colour), solid, StrokeKind::Middle).into());
+                converted.push(
+                    egui::epaint::RectShape::new(
+                        rect,
+                        radius,
+                        fill.map_or(Color32::TRANSPARENT, colour),
+                        solid,
+                        StrokeKind::Middle,
+                    )
+                    .into(),
+                );
                 if let Some(stroke) = stroke.filter(|stroke| stroke.dashed) {
                     let mut outline = Vec::new();
                     egui::epaint::tessellator::path::rounded_rectangle(&mut outline, rect, radius.into());
@@ -62,19 +77,28 @@ pub fn convert<'a>(painter: &Painter, transform: Transform, shapes: impl IntoIte
                     converted.extend(dashes(&outline, stroke));
                 }
             }
-            Shape::Polygon { points, fill, stroke } => converted.push(egui::Shape::convex_polygon(path(points), colour(*fill), stroke.map_or(Stroke::NONE, pen))),
+            Shape::Polygon { points, fill, stroke } => converted.push(egui::Shape::convex_polygon(
+                path(points),
+                colour(*fill),
+                stroke.map_or(Stroke::NONE, pen),
+            )),
             Shape::Line { points, stroke } if stroke.dashed => converted.extend(dashes(&path(points), *stroke)),
             Shape::Line { points, stroke } => converted.push(egui::Shape::line(path(points), pen(*stroke))),
             Shape::Text(text) if text.font.size * transform.zoom >= SMALLEST_TEXT => {
                 // Every distinct size costs a set of glyphs in the atlas.
                 let size = (text.font.size * transform.zoom * 4.0).floor() / 4.0;
-                let galley = painter.layout_no_wrap(text.text.clone(), fonts::font(size, text.font.bold), colour(text.ink));
+                let galley =
+                    painter.layout_no_wrap(text.text.clone(), fonts::font(size, text.font.bold), colour(text.ink));
                 let before = match text.anchor {
                     Anchor::Start => 0.0,
                     Anchor::Middle => 0.5,
                     Anchor::End => 1.0,
                 };
-                converted.push(egui::Shape::galley(transform.position(text.at) - galley.size() * vec2(before, 0.5), galley, colour(text.ink)));
+                converted.push(egui::Shape::galley(
+                    transform.position(text.at) - galley.size() * vec2(before, 0.5),
+                    galley,
+                    colour(text.ink),
+                ));
             }
             Shape::Text(_) => {}
         }

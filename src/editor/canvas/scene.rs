@@ -5,7 +5,9 @@ use crate::diagram::geometry::{Area, Point, point};
 use crate::diagram::{Connector, Diagram, Glyph};
 use crate::model::Id;
 use egui::{Painter, Pos2, Shape, Vec2, pos2};
-use egui_graphs::{DisplayEdge, DisplayNode, DrawContext, EdgeProps, Graph, MetadataFrame, Node, NodeProps, SettingsStyle};
+use egui_graphs::{
+    DisplayEdge, DisplayNode, DrawContext, EdgeProps, Graph, MetadataFrame, Node, NodeProps, SettingsStyle,
+};
 use petgraph::Directed;
 use petgraph::stable_graph::{DefaultIx, NodeIndex};
 use rustc_hash::FxHashMap;
@@ -90,7 +92,10 @@ impl Scene {
         let mut scene = Self { bounds: diagram.bounds(), containers: diagram.containers, ..Self::default() };
         for glyph in diagram.nodes {
             let (id, centre) = (glyph.id, glyph.area.centre());
-            scene.places.insert(id, scene.graph.add_node_custom(Arc::new(glyph), |node| node.set_location(pos2(centre.x, centre.y))));
+            scene.places.insert(
+                id,
+                scene.graph.add_node_custom(Arc::new(glyph), |node| node.set_location(pos2(centre.x, centre.y))),
+            );
         }
         for connector in diagram.connectors {
             if let (Some(from), Some(to)) = (scene.places.get(&connector.from), scene.places.get(&connector.to)) {
@@ -122,31 +127,49 @@ impl Scene {
 
     /// The topmost node or note there.
     pub fn glyph_at(&self, at: Point) -> Option<Id> {
-        self.graph.nodes_iter().filter(|(_, node)| node.display().is_inside(pos2(at.x, at.y))).last().map(|(_, node)| node.payload().id)
+        self.graph
+            .nodes_iter()
+            .filter(|(_, node)| node.display().is_inside(pos2(at.x, at.y)))
+            .last()
+            .map(|(_, node)| node.payload().id)
     }
 
     pub fn attachment_at(&self, at: Point) -> Option<Id> {
         let under = self.graph.edges_iter().filter_map(|(index, edge)| {
             let (from, to) = self.graph.edge_endpoints(index)?;
-            edge.display().is_inside(self.graph.node(from)?, self.graph.node(to)?, pos2(at.x, at.y)).then(|| edge.payload())
+            edge.display()
+                .is_inside(self.graph.node(from)?, self.graph.node(to)?, pos2(at.x, at.y))
+                .then(|| edge.payload())
         });
-        under.min_by(|one, other| at.distance_to_path(&one.path).total_cmp(&at.distance_to_path(&other.path))).map(|connector| connector.id)
+        under
+            .min_by(|one, other| at.distance_to_path(&one.path).total_cmp(&at.distance_to_path(&other.path)))
+            .map(|connector| connector.id)
     }
 
     /// Paints what is in view. `underlay` goes between the containers and the attachments.
     pub fn draw(&mut self, painter: &Painter, transform: Transform, underlay: Vec<Shape>) {
         let mut meta = MetadataFrame::default();
         (meta.zoom, meta.pan) = (transform.zoom, transform.pan);
-        let context = DrawContext { ctx: painter.ctx(), painter, style: &SettingsStyle::default(), is_directed: true, meta: &meta };
+        let context = DrawContext {
+            ctx: painter.ctx(),
+            painter,
+            style: &SettingsStyle::default(),
+            is_directed: true,
+            meta: &meta,
+        };
         let view = transform.area(painter.clip_rect()).grown(OVERHANG);
         let containers = self.containers.iter().filter(|container| container.area.overlaps(view));
         let mut shapes = paint::convert(painter, transform, containers.flat_map(|container| &container.shapes));
         shapes.extend(underlay);
         for (index, edge) in self.graph.edges_iter().filter(|(_, edge)| edge.payload().bounds.overlaps(view)) {
-            let ends = self.graph.edge_endpoints(index).and_then(|(from, to)| self.graph.node(from).zip(self.graph.node(to)));
+            let ends =
+                self.graph.edge_endpoints(index).and_then(|(from, to)| self.graph.node(from).zip(self.graph.node(to)));
             shapes.extend(ends.into_iter().flat_map(|(from, to)| edge.display().clone().shapes(from, to, &context)));
         }
-        let labels = self.connectors().filter(|connector| connector.bounds.overlaps(view)).flat_map(|connector| &connector.label);
+        let labels = self
+            .connectors()
+            .filter(|connector| connector.bounds.overlaps(view))
+            .flat_map(|connector| &connector.label);
         shapes.extend(paint::convert(painter, transform, labels));
         for node in self.graph.g_mut().node_weights_mut().filter(|node| node.payload().area.overlaps(view)) {
             shapes.extend(node.display_mut().shapes(&context));

@@ -37,25 +37,47 @@ impl Welcome {
         let rows = EXAMPLES.len().div_ceil(columns) as f32;
         let width = ((viewport.width() - 3.0 * GAP) / columns as f32).min(232.0);
         let height = ((viewport.height() - INTRODUCTION - 3.0 * GAP) / rows).clamp(CAPTIONS + GAP, 160.0);
-        let block = Rect::from_center_size(viewport.center(), vec2(width * columns as f32, INTRODUCTION + height * rows));
-        let line = |y: f32| Rect::from_center_size(pos2(block.center().x, block.top() + y), vec2(viewport.width() - GAP, 24.0));
+        let block =
+            Rect::from_center_size(viewport.center(), vec2(width * columns as f32, INTRODUCTION + height * rows));
+        let line = |y: f32| {
+            Rect::from_center_size(pos2(block.center().x, block.top() + y), vec2(viewport.width() - GAP, 24.0))
+        };
         put_text(ui, line(14.0), Align::Center, "How will your design perform?", 20.0, true, Ink::Text);
-        put_text(ui, line(44.0), Align::Center, "Drag a Source and a Component here from the left, then drag from the dot of one to the other.", theme::BODY, false, Ink::Muted);
+        put_text(
+            ui,
+            line(44.0),
+            Align::Center,
+            "Drag a Source and a Component here from the left, then drag from the dot of one to the other.",
+            theme::BODY,
+            false,
+            Ink::Muted,
+        );
         put_text(ui, line(88.0), Align::Center, "OR OPEN AN EXAMPLE", theme::CAPS, true, Ink::Muted);
 
         for (index, (example, diagram)) in EXAMPLES.iter().zip(&self.thumbnails).enumerate() {
-            let corner = block.min + vec2((index % columns) as f32 * width, INTRODUCTION + (index / columns) as f32 * height);
+            let corner =
+                block.min + vec2((index % columns) as f32 * width, INTRODUCTION + (index / columns) as f32 * height);
             let card = Rect::from_min_size(corner, vec2(width, height)).shrink(GAP / 2.0);
-            let response = ui.interact(card, egui::Id::new(("example", index)), Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
+            let response = ui
+                .interact(card, egui::Id::new(("example", index)), Sense::click())
+                .on_hover_cursor(CursorIcon::PointingHand);
             response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, example.title));
             let border = if response.hovered() || response.has_focus() { Ink::Accent } else { Ink::Hairline };
-            ui.painter().rect(card, 9, colour(ui, Ink::Surface), Stroke::new(1.0, colour(ui, border)), StrokeKind::Inside);
+            ui.painter().rect(
+                card,
+                9,
+                colour(ui, Ink::Surface),
+                Stroke::new(1.0, colour(ui, border)),
+                StrokeKind::Inside,
+            );
             let picture = card.with_max_y(card.bottom() - CAPTIONS).shrink(6.0);
             if let Some(bounds) = diagram.bounds().filter(|_| picture.height() > 20.0) {
                 let wordless = diagram.shapes().filter(|shape| !matches!(shape, Shape::Text(_)));
                 ui.painter().extend(paint::convert(ui.painter(), Transform::fitting(bounds, picture), wordless));
             }
-            let caption = |above: f32| Rect::from_center_size(card.center_bottom() - vec2(0.0, above), vec2(card.width() - 20.0, 18.0));
+            let caption = |above: f32| {
+                Rect::from_center_size(card.center_bottom() - vec2(0.0, above), vec2(card.width() - 20.0, 18.0))
+            };
             put_text(ui, caption(34.0), Align::Min, example.title, theme::BODY, true, Ink::Text);
             put_text(ui, caption(16.0), Align::Min, example.lesson, theme::SMALL - 0.5, false, Ink::Muted);
             if response.clicked() {

@@ -41,12 +41,17 @@ pub struct Files {
 
 impl Files {
     pub fn on_desktop() -> Self {
-        let folder = directories::ProjectDirs::from("", "", "plimsoll").map(|folders| folders.data_local_dir().join("recovery"));
+        let folder =
+            directories::ProjectDirs::from("", "", "plimsoll").map(|folders| folders.data_local_dir().join("recovery"));
         Self { native: true, ..folder.map(Self::recovering_in).unwrap_or_default() }
     }
 
     pub fn recovering_in(folder: PathBuf) -> Self {
-        Self { dialog: Orphan::find(&folder).map(Dialog::Restore), recovery: Some(Recovery::new(folder)), ..Self::default() }
+        Self {
+            dialog: Orphan::find(&folder).map(Dialog::Restore),
+            recovery: Some(Recovery::new(folder)),
+            ..Self::default()
+        }
     }
 
     pub fn is_asking(&self) -> bool {
@@ -89,7 +94,8 @@ impl Editor {
             Ok(opened) => {
                 self.replace_document(Document::new(opened.model, Some(path.to_owned())));
                 if formats::ron::has_comments(&opened.text) && !self.files.is_asking() {
-                    let text = "Saving writes the file afresh, without them. Put what should last into notes, or use Save As.";
+                    let text =
+                        "Saving writes the file afresh, without them. Put what should last into notes, or use Save As.";
                     self.files.tell("This file has comments", text.into());
                 }
             }
@@ -111,7 +117,10 @@ impl Editor {
     fn save_to(&mut self, context: &Context, path: &Path, then: Option<Intent>) {
         match self.workspace.document.save(path) {
             Ok(()) => then.into_iter().for_each(|intent| self.carry_out(context, intent)),
-            Err(error) => self.files.tell("The file cannot be saved", format!("{}: {error}. Nothing was changed; try Save As.", path.display())),
+            Err(error) => self.files.tell(
+                "The file cannot be saved",
+                format!("{}: {error}. Nothing was changed; try Save As.", path.display()),
+            ),
         }
     }
 
@@ -119,7 +128,8 @@ impl Editor {
         let document = &self.workspace.document;
         let named = || PathBuf::from(document.name().replace(['/', '\\', ':'], "-") + ".ron");
         let suggestion = document.path().map_or_else(named, Path::to_owned);
-        self.files.dialog = Some(Dialog::Picking { picker: Picker::new(context, purpose, &suggestion, self.files.native), then });
+        self.files.dialog =
+            Some(Dialog::Picking { picker: Picker::new(context, purpose, &suggestion, self.files.native), then });
     }
 
     pub(super) fn attend_to_files(&mut self, context: &Context) {
@@ -147,7 +157,11 @@ impl Editor {
         match dialog {
             Dialog::Unsaved(intent) => {
                 let title = format!("Save the changes to {}?", self.workspace.document.name());
-                let answers = [("Save", Emphasis::Primary, Some(true)), ("Don't save", Emphasis::Plain, Some(false)), ("Cancel", Emphasis::Plain, None)];
+                let answers = [
+                    ("Save", Emphasis::Primary, Some(true)),
+                    ("Don't save", Emphasis::Plain, Some(false)),
+                    ("Cancel", Emphasis::Plain, None),
+                ];
                 match widgets::question(context, &title, "They are lost if you do not.", &answers) {
                     None => return Some(Dialog::Unsaved(intent)),
                     Some(Some(true)) => self.save(context, Some(intent)),
@@ -163,7 +177,11 @@ impl Editor {
             },
             Dialog::Restore(orphan) => {
                 let text = format!("Plimsoll ended without saving the changes to {}.", orphan.name());
-                let answers = [("Restore", Emphasis::Primary, Some(true)), ("Discard", Emphasis::Plain, Some(false)), ("Later", Emphasis::Plain, None)];
+                let answers = [
+                    ("Restore", Emphasis::Primary, Some(true)),
+                    ("Discard", Emphasis::Plain, Some(false)),
+                    ("Later", Emphasis::Plain, None),
+                ];
                 match widgets::question(context, "Restore unsaved work?", &text, &answers) {
                     None => return Some(Dialog::Restore(orphan)),
                     Some(Some(true)) => self.restore(orphan),
@@ -172,7 +190,9 @@ impl Editor {
                 }
             }
             Dialog::Message { title, ref text } => {
-                return widgets::question(context, title, text, &[("OK", Emphasis::Primary, ())]).is_none().then_some(dialog);
+                return widgets::question(context, title, text, &[("OK", Emphasis::Primary, ())])
+                    .is_none()
+                    .then_some(dialog);
             }
         }
         None

@@ -43,8 +43,22 @@ struct Entry {
 impl Picker {
     pub fn new(context: &Context, purpose: Purpose, suggestion: &Path, native: bool) -> Self {
         let suggestion = std::path::absolute(suggestion).unwrap_or_else(|_| suggestion.to_owned());
-        let name = suggestion.file_name().filter(|_| purpose == Purpose::Save).unwrap_or_default().to_string_lossy().into_owned();
-        let mut picker = Self { purpose, native: None, folder: PathBuf::new(), entries: Vec::new(), name, doomed: None, fault: None, wants_focus: true };
+        let name = suggestion
+            .file_name()
+            .filter(|_| purpose == Purpose::Save)
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        let mut picker = Self {
+            purpose,
+            native: None,
+            folder: PathBuf::new(),
+            entries: Vec::new(),
+            name,
+            doomed: None,
+            fault: None,
+            wants_focus: true,
+        };
         picker.enter(suggestion.parent().unwrap_or(&suggestion));
         picker.native = native.then(|| picker.ask_desktop(context.clone()));
         picker
@@ -52,11 +66,13 @@ impl Picker {
 
     fn ask_desktop(&self, context: Context) -> Receiver<Option<Choice>> {
         let (sender, receiver) = mpsc::channel();
-        let dialog = rfd::FileDialog::new().add_filter("Plimsoll models", &[EXTENSION, "RON"]).set_directory(&self.folder);
+        let dialog =
+            rfd::FileDialog::new().add_filter("Plimsoll models", &[EXTENSION, "RON"]).set_directory(&self.folder);
         let (purpose, name) = (self.purpose, self.name.clone());
         std::thread::spawn(move || {
             let started = Instant::now();
-            let choice = if purpose == Purpose::Open { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
+            let choice =
+                if purpose == Purpose::Open { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
             let appeared = choice.is_some() || started.elapsed() > QUICKEST_CANCEL;
             if sender.send(appeared.then_some(choice)).is_ok() {
                 context.request_repaint();
@@ -70,8 +86,15 @@ impl Picker {
             Ok(listing) => listing,
             Err(error) => return self.fault = Some(format!("{} cannot be read: {error}.", folder.display())),
         };
-        let entries = listing.flatten().map(|entry| Entry { is_file: !entry.path().is_dir(), name: entry.file_name().to_string_lossy().into_owned() });
-        self.entries = entries.filter(|entry| !entry.name.starts_with('.') && (!entry.is_file || entry.name.to_lowercase().ends_with(".ron"))).collect();
+        let entries = listing.flatten().map(|entry| Entry {
+            is_file: !entry.path().is_dir(),
+            name: entry.file_name().to_string_lossy().into_owned(),
+        });
+        self.entries = entries
+            .filter(|entry| {
+                !entry.name.starts_with('.') && (!entry.is_file || entry.name.to_lowercase().ends_with(".ron"))
+            })
+            .collect();
         self.entries.sort();
         self.folder = std::fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
         self.fault = None;
@@ -95,17 +118,21 @@ impl Picker {
             }
             _ => self.native = None,
         }
-        let modal = Modal::new("picker".into()).frame(widgets::dialog_frame(context)).show(context, |ui| self.contents(ui));
+        let modal =
+            Modal::new("picker".into()).frame(widgets::dialog_frame(context)).show(context, |ui| self.contents(ui));
         if modal.should_close() { Some(None) } else { modal.inner }
     }
 
     fn contents(&mut self, ui: &mut Ui) -> Option<Choice> {
         ui.set_width(520.0);
         ui.heading(if self.purpose == Purpose::Open { "Open a model" } else { "Save the model" });
-        ui.add(egui::Label::new(widgets::text(ui, self.folder.display().to_string(), theme::SMALL, Ink::Muted)).truncate());
+        ui.add(
+            egui::Label::new(widgets::text(ui, self.folder.display().to_string(), theme::SMALL, Ink::Muted)).truncate(),
+        );
         let mut confirmed = self.list(ui);
         let id = egui::Id::new("file name");
-        if std::mem::take(&mut self.wants_focus) {
+        // A new dialog is first laid out unseen, and cannot take the keyboard then.
+        if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
             widgets::focus_and_select(ui.ctx(), id, &self.name);
         }
         let field = ui.add(widgets::text_edit(&mut self.name, id).hint_text("File name or path"));
@@ -123,10 +150,14 @@ impl Picker {
             Purpose::Save if self.doomed.is_some() => "Replace",
             Purpose::Save => "Save",
         };
-        let buttons = ui.allocate_ui_with_layout([ui.available_width(), theme::ROW].into(), Layout::right_to_left(Align::Center), |ui| {
-            confirmed |= widgets::button(ui, verb, Emphasis::Primary).clicked();
-            widgets::button(ui, "Cancel", Emphasis::Plain).clicked()
-        });
+        let buttons = ui.allocate_ui_with_layout(
+            [ui.available_width(), theme::ROW].into(),
+            Layout::right_to_left(Align::Center),
+            |ui| {
+                confirmed |= widgets::button(ui, verb, Emphasis::Primary).clicked();
+                widgets::button(ui, "Cancel", Emphasis::Plain).clicked()
+            },
+        );
         if buttons.inner { Some(None) } else { confirmed.then(|| self.confirm()).flatten().map(Some) }
     }
 
@@ -140,7 +171,15 @@ impl Picker {
             for entry in entries {
                 let label = if entry.is_file { entry.name.clone() } else { format!("{}/", entry.name) };
                 let row = widgets::row(ui, &label, entry.is_file && entry.name == self.name);
-                widgets::put_text(ui, row.rect.shrink2([8.0, 0.0].into()), Align::Min, &label, theme::BODY, !entry.is_file, Ink::Text);
+                widgets::put_text(
+                    ui,
+                    row.rect.shrink2([8.0, 0.0].into()),
+                    Align::Min,
+                    &label,
+                    theme::BODY,
+                    !entry.is_file,
+                    Ink::Text,
+                );
                 if row.clicked() && entry.is_file {
                     (self.name, self.doomed, chosen) = (entry.name, None, row.double_clicked());
                 } else if row.clicked() {
@@ -164,7 +203,9 @@ impl Picker {
         }
         self.fault = match self.purpose {
             Purpose::Open if !path.exists() => Some(format!("There is no file {}.", path.display())),
-            Purpose::Save if path.exists() && self.doomed.replace(path.clone()).as_ref() != Some(&path) => Some(format!("{} exists. Replace it?", path.display())),
+            Purpose::Save if path.exists() && self.doomed.replace(path.clone()).as_ref() != Some(&path) => {
+                Some(format!("{} exists. Replace it?", path.display()))
+            }
             _ => return Some(path),
         };
         None

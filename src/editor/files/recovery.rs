@@ -76,7 +76,8 @@ pub struct Orphan {
 impl Orphan {
     /// The newest one.
     pub fn find(folder: &Path) -> Option<Self> {
-        let mut copies: Vec<PathBuf> = fs::read_dir(folder).ok()?.filter_map(|entry| Some(entry.ok()?.path())).collect();
+        let mut copies: Vec<PathBuf> =
+            fs::read_dir(folder).ok()?.filter_map(|entry| Some(entry.ok()?.path())).collect();
         copies.retain(|path| path.extension().is_some_and(|extension| extension == "ron"));
         copies.sort();
         copies.into_iter().rev().find_map(|copy| {
@@ -84,7 +85,12 @@ impl Orphan {
             lock.try_lock().ok()?;
             let mut origin = String::new();
             lock.read_to_string(&mut origin).ok()?;
-            Some(Self { model: Model::open(&copy).ok()?, origin: (!origin.is_empty()).then(|| origin.into()), copy, lock })
+            Some(Self {
+                model: Model::open(&copy).ok()?,
+                origin: (!origin.is_empty()).then(|| origin.into()),
+                copy,
+                lock,
+            })
         })
     }
 

@@ -16,9 +16,12 @@ pub fn top(ui: &mut Ui, editor: &mut Editor) {
     ui.scope_builder(UiBuilder::new().max_rect(bar.shrink2(vec2(0.0, 11.0))), |ui| menu::bar(ui, editor));
     ui.scope_builder(UiBuilder::new().max_rect(bar.shrink(8.0)).layout(Layout::right_to_left(Align::Center)), |ui| {
         let workspace = &mut editor.workspace;
-        let solve = Button::new(widgets::strong(ui, "▶  Solve", theme::BODY, Ink::Inverse)).fill(theme::colour(ui, Ink::Accent)).stroke(Stroke::NONE);
+        let solve = Button::new(widgets::strong(ui, "▶  Solve", theme::BODY, Ink::Inverse))
+            .fill(theme::colour(ui, Ink::Accent))
+            .stroke(Stroke::NONE);
         let keys = Command::Solve.shortcut().map(|keys| ui.ctx().format_shortcut(&keys)).unwrap_or_default();
-        let solve = ui.add_sized([96.0, 30.0], solve).on_hover_text(format!("Work out the best answer there is ({keys})"));
+        let solve =
+            ui.add_sized([96.0, 30.0], solve).on_hover_text(format!("Work out the best answer there is ({keys})"));
         widgets::name(&solve, "Solve");
         if solve.clicked() {
             workspace.commands.push(Command::Solve);
@@ -31,7 +34,11 @@ pub fn top(ui: &mut Ui, editor: &mut Editor) {
             let (track, response) = ui.allocate_exact_size(vec2(140.0, 6.0), egui::Sense::hover());
             response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::ProgressIndicator, true, "Solving"));
             ui.painter().rect_filled(track, 3, theme::colour(ui, Ink::Shade));
-            ui.painter().rect_filled(track.with_max_x(track.left() + (track.width() * progress).max(6.0)), 3, theme::colour(ui, Ink::Accent));
+            ui.painter().rect_filled(
+                track.with_max_x(track.left() + (track.width() * progress).max(6.0)),
+                3,
+                theme::colour(ui, Ink::Accent),
+            );
         }
     });
 }
@@ -49,6 +56,7 @@ pub fn status(ui: &mut Ui, editor: &Editor) {
     let summary = format!("{source}{state} · {:.0}%", editor.canvas.zoom() * 100.0);
     let bar = ui.max_rect();
     let used = put_text(ui, bar, Align::Max, &summary, theme::SMALL, false, Ink::Muted);
-    ui.interact(used, "status".into(), egui::Sense::hover()).widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &summary));
+    ui.interact(used, "status".into(), egui::Sense::hover())
+        .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &summary));
     put_text(ui, bar.with_max_x(used.left() - 24.0), Align::Min, editor.canvas.hint(), theme::SMALL, false, Ink::Muted);
 }

@@ -32,9 +32,19 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
     let mut chosen = None;
     match (analysis.status(), analysis.results()) {
         (Status::Mistakes, _) => {
-            let errors: Vec<_> = workspace.document.problems().iter().filter(|problem| problem.severity == Severity::Error).collect();
-            let headline = if errors.len() == 1 { "One mistake stops solving.".into() } else { format!("{} mistakes stop solving.", errors.len()) };
-            statement(ui, &headline, &errors.first().map(|problem| format!("{} {}", problem.message, problem.hint)).unwrap_or_default(), Ink::Text);
+            let errors: Vec<_> =
+                workspace.document.problems().iter().filter(|problem| problem.severity == Severity::Error).collect();
+            let headline = if errors.len() == 1 {
+                "One mistake stops solving.".into()
+            } else {
+                format!("{} mistakes stop solving.", errors.len())
+            };
+            statement(
+                ui,
+                &headline,
+                &errors.first().map(|problem| format!("{} {}", problem.message, problem.hint)).unwrap_or_default(),
+                Ink::Text,
+            );
             ui.add_space(4.0);
             if widgets::button(ui, "Show problems", Emphasis::Plain).clicked() {
                 workspace.commands.push(Command::ShowProblems);
@@ -43,14 +53,18 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
         (Status::Declined { element, reason }, _) => {
             statement(ui, "No answer for this design.", reason, Ink::Text);
             let element = element.as_ref().and_then(|name| Some((name, workspace.model().find(name)?)));
-            chosen = element.filter(|(name, _)| widgets::button(ui, &format!("Show {name}"), Emphasis::Quiet).clicked()).map(|(_, id)| id);
+            chosen = element
+                .filter(|(name, _)| widgets::button(ui, &format!("Show {name}"), Emphasis::Quiet).clicked())
+                .map(|(_, id)| id);
         }
         (_, Some(results)) => chosen = answer(ui, workspace, results),
         (Status::Running { .. }, None) => statement(ui, "Solving…", "You can go on editing.", Ink::Muted),
         (_, None) if workspace.model().nodes().any(|(id, _)| workspace.document.checker().is_reached(id)) => {
             statement(ui, "Not solved yet.", "Press Solve to see where the load goes.", Ink::Muted);
         }
-        (_, None) => statement(ui, "Nothing to solve yet.", "Draw a Source or Users, and attach it to a Component.", Ink::Muted),
+        (_, None) => {
+            statement(ui, "Nothing to solve yet.", "Draw a Source or Users, and attach it to a Component.", Ink::Muted)
+        }
     }
     if let Some(id) = chosen {
         workspace.reveal([id]);
@@ -69,7 +83,8 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
     let mut chosen = None;
     let mut row = |ui: &mut Ui, name: &str, reading: &str| {
         let id = workspace.model().find(name);
-        let response = widgets::row(ui, &format!("{name}: {reading}"), id.is_some_and(|id| workspace.selection.contains(&id)));
+        let response =
+            widgets::row(ui, &format!("{name}: {reading}"), id.is_some_and(|id| workspace.selection.contains(&id)));
         chosen = chosen.or(id.filter(|_| response.clicked()));
         let rect = response.rect.shrink2(vec2(6.0, 0.0));
         put_text(ui, rect, Align::Max, reading, theme::BODY, true, ink);

@@ -40,7 +40,13 @@ pub fn show(context: &Context) -> bool {
             table(ui, "Gestures", GESTURES.iter().map(|(what, how)| (*what, (*how).to_owned())).collect());
             ui.add_space(24.0);
             let keyed = Command::keyed().filter(|command| !matches!(command, Command::Draw(_)));
-            table(ui, "Keys", keyed.filter_map(|command| Some((command.label(), context.format_shortcut(&command.shortcut()?)))).collect());
+            table(
+                ui,
+                "Keys",
+                keyed
+                    .filter_map(|command| Some((command.label(), context.format_shortcut(&command.shortcut()?))))
+                    .collect(),
+            );
         });
         widgets::button(ui, "Close", Emphasis::Primary).clicked()
     });

@@ -25,7 +25,9 @@ pub fn bar(ui: &mut Ui, editor: &mut Editor) {
         });
         ui.menu_button("Edit", |ui| groups(ui, editor, &[&[Undo, Redo], &[Rename, Delete], &[SelectAll]]));
         let themes = [ThemePreference::Light, ThemePreference::Dark, ThemePreference::System].map(Theme);
-        ui.menu_button("View", |ui| groups(ui, editor, &[&[ZoomIn, ZoomOut, ActualSize, Fit, RevealSelection], &themes]));
+        ui.menu_button("View", |ui| {
+            groups(ui, editor, &[&[ZoomIn, ZoomOut, ActualSize, Fit, RevealSelection], &themes])
+        });
         ui.menu_button("Model", |ui| {
             ui.menu_button("Draw", |ui| entries(ui, editor, Item::ALL.map(Draw)));
             entries(ui, editor, [AddParameter, Arrange, ShowProblems]);

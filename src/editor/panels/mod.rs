@@ -56,33 +56,46 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     Panel::bottom("status").frame(theme::panel(ui, MARGIN, 0)).exact_size(28.0).show(ui, |ui| bars::status(ui, editor));
     let Editor { workspace, canvas, panels: state, .. } = editor;
     // The inspector comes first: a field must commit before anything else can change the selection.
-    Panel::right("side").frame(theme::panel(ui, 0, 0)).default_size(theme::SIDE_WIDTH).size_range(300.0..=520.0).show(ui, |ui| {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            let inset = Frame::new().inner_margin(Margin::same(MARGIN));
-            inset.show(ui, |ui| bottlenecks::show(ui, workspace));
-            ui.add(egui::Separator::default().spacing(0.0));
-            inset.show(ui, |ui| inspector::show(ui, workspace, std::mem::take(&mut state.wants_name)));
-        });
-    });
-    Panel::left("palette").frame(theme::panel(ui, 0, 0)).resizable(false).exact_size(theme::PALETTE_WIDTH).show(ui, |ui| {
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            Frame::new().inner_margin(Margin::symmetric(8, MARGIN)).show(ui, |ui| {
-                palette::show(ui, workspace, canvas);
-                ui.add_space(18.0);
-                Frame::new().inner_margin(Margin::symmetric(8, 0)).show(ui, |ui| state.sliders.show(ui, workspace));
+    Panel::right("side").frame(theme::panel(ui, 0, 0)).default_size(theme::SIDE_WIDTH).size_range(300.0..=520.0).show(
+        ui,
+        |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                let inset = Frame::new().inner_margin(Margin::same(MARGIN));
+                inset.show(ui, |ui| bottlenecks::show(ui, workspace));
+                ui.add(egui::Separator::default().spacing(0.0));
+                inset.show(ui, |ui| inspector::show(ui, workspace, std::mem::take(&mut state.wants_name)));
             });
-        });
-    });
+        },
+    );
+    Panel::left("palette").frame(theme::panel(ui, 0, 0)).resizable(false).exact_size(theme::PALETTE_WIDTH).show(
+        ui,
+        |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                Frame::new().inner_margin(Margin::symmetric(8, MARGIN)).show(ui, |ui| {
+                    palette::show(ui, workspace, canvas);
+                    ui.add_space(18.0);
+                    Frame::new().inner_margin(Margin::symmetric(8, 0)).show(ui, |ui| state.sliders.show(ui, workspace));
+                });
+            });
+        },
+    );
     let height = (ui.available_height() * 0.27).clamp(120.0, 220.0);
-    Panel::bottom("tables").frame(theme::panel(ui, 8, 0)).resizable(true).default_size(height).size_range(90.0..=600.0).show(ui, |ui| {
-        tabs(ui, &mut state.tab, workspace.document.problems().len(), workspace.document.checker().has_errors());
-        match state.tab {
-            Tab::Results => state.elements.show(ui, workspace, crate::report::table::elements),
-            Tab::Workloads => state.workloads.show(ui, workspace, |_, results| crate::report::table::workloads(results)),
-            Tab::Problems => problems::show(ui, workspace),
-        }
-        ui.take_available_space();
-    });
+    Panel::bottom("tables")
+        .frame(theme::panel(ui, 8, 0))
+        .resizable(true)
+        .default_size(height)
+        .size_range(90.0..=600.0)
+        .show(ui, |ui| {
+            tabs(ui, &mut state.tab, workspace.document.problems().len(), workspace.document.checker().has_errors());
+            match state.tab {
+                Tab::Results => state.elements.show(ui, workspace, crate::report::table::elements),
+                Tab::Workloads => {
+                    state.workloads.show(ui, workspace, |_, results| crate::report::table::workloads(results))
+                }
+                Tab::Problems => problems::show(ui, workspace),
+            }
+            ui.take_available_space();
+        });
     if state.shows_help {
         state.shows_help = help::show(ui.ctx());
     }
@@ -92,7 +105,8 @@ fn tabs(ui: &mut Ui, current: &mut Tab, problems: usize, has_errors: bool) {
     let problems = if problems == 0 { "Problems".into() } else { format!("Problems {problems}") };
     let bar = ui.horizontal(|ui| {
         for (tab, label) in [(Tab::Results, "Results"), (Tab::Workloads, "Workloads"), (Tab::Problems, &problems)] {
-            let width = ui.painter().layout_no_wrap(label.to_owned(), font(theme::BODY, true), colour(ui, Ink::Text)).size().x;
+            let width =
+                ui.painter().layout_no_wrap(label.to_owned(), font(theme::BODY, true), colour(ui, Ink::Text)).size().x;
             let (rect, response) = ui.allocate_exact_size(vec2(width + 16.0, 36.0), Sense::click());
             let open = *current == tab;
             response.widget_info(|| WidgetInfo::selected(WidgetType::Button, true, open, label));
@@ -111,5 +125,9 @@ fn tabs(ui: &mut Ui, current: &mut Tab, problems: usize, has_errors: bool) {
             }
         }
     });
-    ui.painter().hline(ui.max_rect().x_range().expand(8.0), bar.response.rect.bottom(), Stroke::new(1.0, colour(ui, Ink::Hairline)));
+    ui.painter().hline(
+        ui.max_rect().x_range().expand(8.0),
+        bar.response.rect.bottom(),
+        Stroke::new(1.0, colour(ui, Ink::Hairline)),
+    );
 }

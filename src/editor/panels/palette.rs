@@ -12,7 +12,12 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, canvas: &mut Canvas) {
     Frame::new().inner_margin(Margin::symmetric(8, 0)).show(ui, |ui| widgets::section(ui, "Draw"));
     ui.spacing_mut().item_spacing.y = 1.0;
     for item in Item::ALL {
-        let row = widgets::sensing_row(ui, &format!("Draw {}", item.name()), canvas.armed() == Some(item), Sense::click_and_drag());
+        let row = widgets::sensing_row(
+            ui,
+            &format!("Draw {}", item.name()),
+            canvas.armed() == Some(item),
+            Sense::click_and_drag(),
+        );
         let rect = row.rect.shrink2([8.0, 0.0].into());
         widgets::put_shapes(ui, &item.symbol(point(rect.left() + 13.0, rect.center().y)));
         put_text(ui, rect.with_min_x(rect.left() + 38.0), Align::Min, item.name(), theme::BODY, false, Ink::Text);

@@ -23,7 +23,8 @@ pub fn add_parameter(workspace: &mut Workspace) {
 /// A number and whatever unit follows it, such as `46` and ` ms`.
 fn literal(quantity: &Quantity) -> Option<(f64, &str)> {
     let text = quantity.text().trim();
-    let (digits, unit) = text.split_at(text.find(|letter: char| !letter.is_ascii_digit() && letter != '.').unwrap_or(text.len()));
+    let (digits, unit) =
+        text.split_at(text.find(|letter: char| !letter.is_ascii_digit() && letter != '.').unwrap_or(text.len()));
     let is_unit = quantity.names().is_empty() && !unit.contains(|letter: char| letter.is_ascii_digit());
     Some((digits.parse().ok().filter(|_| is_unit)?, unit))
 }
@@ -45,14 +46,20 @@ impl Span {
             () if number == 0.0 => 10.0,
             () => {
                 let decade = 10_f64.powf((2.0 * number).log10().floor());
-                [1.0, 2.0, 5.0, 10.0].map(|round| round * decade).into_iter().find(|most| *most >= 2.0 * number).unwrap_or(decade)
+                [1.0, 2.0, 5.0, 10.0]
+                    .map(|round| round * decade)
+                    .into_iter()
+                    .find(|most| *most >= 2.0 * number)
+                    .unwrap_or(decade)
             }
         };
         let step = 10_f64.powf((most / 100.0).log10().floor());
         match expect {
             Some(Expect::PositiveCount) => Self { least: 1.0, most: most.max(10.0), step: step.max(1.0) },
             Some(Expect::Count | Expect::Rank) => Self { least: 0.0, most: most.max(10.0), step: step.max(1.0) },
-            Some(Expect::PositiveAmount | Expect::PositiveRate | Expect::PositiveTime) => Self { least: step, most, step },
+            Some(Expect::PositiveAmount | Expect::PositiveRate | Expect::PositiveTime) => {
+                Self { least: step, most, step }
+            }
             _ => Self { least: 0.0, most, step },
         }
     }
@@ -61,7 +68,8 @@ impl Span {
         let number = ((self.least + fraction * (self.most - self.least)) / self.step).round() * self.step;
         let decimals = (-self.step.log10()).round().max(0.0) as usize;
         let digits = format!("{number:.decimals$}");
-        format!("{}{unit}", if decimals > 0 { digits.trim_end_matches('0').trim_end_matches('.') } else { &digits }).into()
+        format!("{}{unit}", if decimals > 0 { digits.trim_end_matches('0').trim_end_matches('.') } else { &digits })
+            .into()
     }
 }
 
@@ -98,14 +106,19 @@ impl Sliders {
         widgets::section(ui, "Parameters");
         ui.spacing_mut().item_spacing.y = 2.0;
         let edited = self.seen != Some(workspace.document.meaning());
-        let parameters: Vec<(Id, Parameter)> = workspace.model().parameters().map(|(id, parameter)| (id, parameter.clone())).collect();
+        let parameters: Vec<(Id, Parameter)> =
+            workspace.model().parameters().map(|(id, parameter)| (id, parameter.clone())).collect();
         for (id, parameter) in &parameters {
             heading(ui, workspace, *id, parameter);
             if let Some((number, unit)) = literal(&parameter.value) {
                 // A slider keeps its span until its value is changed by other means.
                 let known = self.spans.get(id).filter(|slider| slider.value == parameter.value);
-                let expect = known.filter(|_| !edited).map_or_else(|| expectation(workspace.model(), &parameter.name), |slider| slider.expect);
-                let span = known.filter(|slider| slider.expect == expect).map_or_else(|| Span::around(number, unit, expect), |slider| slider.span);
+                let expect = known
+                    .filter(|_| !edited)
+                    .map_or_else(|| expectation(workspace.model(), &parameter.name), |slider| slider.expect);
+                let span = known
+                    .filter(|slider| slider.expect == expect)
+                    .map_or_else(|| Span::around(number, unit, expect), |slider| slider.span);
                 let value = self.slide(ui, workspace, *id, parameter, span).unwrap_or_else(|| parameter.value.clone());
                 self.spans.insert(*id, Slider { span, expect, value });
             }
@@ -120,7 +133,14 @@ impl Sliders {
         }
     }
 
-    fn slide(&mut self, ui: &mut Ui, workspace: &mut Workspace, id: Id, parameter: &Parameter, span: Span) -> Option<Quantity> {
+    fn slide(
+        &mut self,
+        ui: &mut Ui,
+        workspace: &mut Workspace,
+        id: Id,
+        parameter: &Parameter,
+        span: Span,
+    ) -> Option<Quantity> {
         let (number, unit) = literal(&parameter.value)?;
         let width = span.most - span.least;
         let (response, moved) = widgets::slider(ui, &parameter.name, (number - span.least) / width, span.step / width);
@@ -143,13 +163,21 @@ impl Sliders {
 
 fn heading(ui: &mut Ui, workspace: &mut Workspace, id: Id, parameter: &Parameter) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 22.0), Sense::click());
-    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Parameter {}", parameter.name)));
+    response.widget_info(|| {
+        egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Parameter {}", parameter.name))
+    });
     let faulty = workspace.document.problems().iter().any(|problem| problem.subjects.contains(&id));
     let shown = match workspace.document.checker().parameters().lookup(&parameter.name) {
         Ok(value) if literal(&parameter.value).is_none() => format!("= {}", value.print(Expect::Anything)),
         _ => parameter.value.to_string(),
     };
-    let ink = if faulty { Ink::Error } else if response.hovered() || workspace.selection.contains(&id) { Ink::Accent } else { Ink::Text };
+    let ink = if faulty {
+        Ink::Error
+    } else if response.hovered() || workspace.selection.contains(&id) {
+        Ink::Accent
+    } else {
+        Ink::Text
+    };
     let value = put_text(ui, rect.with_min_x(rect.left() + 60.0), Align::Max, &shown, theme::BODY, true, ink);
     put_text(ui, rect.with_max_x(value.left() - 6.0), Align::Min, &parameter.name, theme::BODY, false, ink);
     if response.on_hover_text("Click to rename it or type a value").clicked() {

@@ -4,9 +4,9 @@ use crate::check::Problem;
 use crate::diagram::colour::Ink;
 use crate::diagram::geometry::point;
 use crate::diagram::shape::badge;
+use crate::editor::Workspace;
 use crate::editor::theme::{self, colour};
 use crate::editor::widgets::{self, put_text};
-use crate::editor::Workspace;
 use egui::{Align, Button, Layout, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, WidgetType, vec2};
 
 const HEIGHT: f32 = 46.0;
@@ -39,7 +39,9 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, problem: &Problem) {
     let mut words = rect.shrink2(vec2(12.0, 5.0)).with_min_x(rect.left() + 38.0);
     if let Some(fix) = &problem.fix {
         let room = words.with_min_x(words.right() - 260.0);
-        let button = ui.new_child(UiBuilder::new().max_rect(room).layout(Layout::right_to_left(Align::Center))).add(Button::new(&fix.label).truncate());
+        let button = ui
+            .new_child(UiBuilder::new().max_rect(room).layout(Layout::right_to_left(Align::Center)))
+            .add(Button::new(&fix.label).truncate());
         words.max.x = button.rect.left() - 12.0;
         if button.clicked() {
             workspace.document.apply(fix.edit(workspace.model()));
@@ -48,7 +50,8 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, problem: &Problem) {
     let (message, hint) = words.split_top_bottom_at_fraction(0.52);
     put_text(ui, message, Align::Min, &problem.message, theme::BODY, false, Ink::Text);
     put_text(ui, hint, Align::Min, &problem.hint, theme::SMALL, false, Ink::Muted);
-    if response.on_hover_text(format!("{}\n{}\nRule: {}", problem.message, problem.hint, problem.rule.name())).clicked() {
+    if response.on_hover_text(format!("{}\n{}\nRule: {}", problem.message, problem.hint, problem.rule.name())).clicked()
+    {
         workspace.reveal(problem.subjects.first().copied());
     }
 }

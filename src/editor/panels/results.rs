@@ -32,7 +32,9 @@ fn cell(row: Rect, columns: usize, column: Option<usize>) -> Rect {
     let first = (row.right() - width * columns as f32).min(row.left() + 280.0);
     match column {
         None => row.with_max_x(first),
-        Some(column) => row.with_min_x(first + width * column as f32 + 4.0).with_max_x(first + width * (column + 1) as f32),
+        Some(column) => {
+            row.with_min_x(first + width * column as f32 + 4.0).with_max_x(first + width * (column + 1) as f32)
+        }
     }
 }
 
@@ -43,26 +45,63 @@ impl Sheet {
         let table = kept.or_else(|| Some(self.sorted(make(workspace.model(), workspace.analysis.results()?))));
         let Some(table) = table.filter(|table| !table.rows.is_empty()) else {
             let failed = workspace.analysis.results().is_some_and(|results| !results.stable);
-            return super::problems::nothing(ui, if failed { "A design that fails has no averages." } else { "Results appear here once the design is solved." });
+            return super::problems::nothing(
+                ui,
+                if failed {
+                    "A design that fails has no averages."
+                } else {
+                    "Results appear here once the design is solved."
+                },
+            );
         };
         ui.spacing_mut().item_spacing.y = 0.0;
         let reordered = self.header(ui, &table);
         let ink = if workspace.analysis.is_stale() { Ink::Heat(Heat::Stale) } else { Ink::Text };
-        ScrollArea::vertical().id_salt(table.subject).auto_shrink(false).show_rows(ui, theme::ROW, table.rows.len(), |ui, visible| {
-            for row in &table.rows[visible] {
-                let ids: Vec<Id> = row.names.iter().filter_map(|name| workspace.model().find(name)).collect();
-                let cells: Vec<String> = row.cells.iter().zip(&table.columns).map(|(figure, column)| column.unit.figure(*figure)).collect();
-                let response = widgets::row(ui, &format!("{}: {}", row.label, cells.join(", ")), ids.iter().any(|id| workspace.selection.contains(id)));
-                put_text(ui, cell(response.rect, cells.len(), None), Align::Min, &row.label, theme::BODY, false, ink);
-                for (column, text) in cells.iter().enumerate() {
-                    let size = if text.contains('±') { theme::SMALL } else { theme::BODY };
-                    put_text(ui, cell(response.rect, cells.len(), Some(column)), Align::Max, text, size, false, ink);
+        ScrollArea::vertical().id_salt(table.subject).auto_shrink(false).show_rows(
+            ui,
+            theme::ROW,
+            table.rows.len(),
+            |ui, visible| {
+                for row in &table.rows[visible] {
+                    let ids: Vec<Id> = row.names.iter().filter_map(|name| workspace.model().find(name)).collect();
+                    let cells: Vec<String> = row
+                        .cells
+                        .iter()
+                        .zip(&table.columns)
+                        .map(|(figure, column)| column.unit.figure(*figure))
+                        .collect();
+                    let response = widgets::row(
+                        ui,
+                        &format!("{}: {}", row.label, cells.join(", ")),
+                        ids.iter().any(|id| workspace.selection.contains(id)),
+                    );
+                    put_text(
+                        ui,
+                        cell(response.rect, cells.len(), None),
+                        Align::Min,
+                        &row.label,
+                        theme::BODY,
+                        false,
+                        ink,
+                    );
+                    for (column, text) in cells.iter().enumerate() {
+                        let size = if text.contains('±') { theme::SMALL } else { theme::BODY };
+                        put_text(
+                            ui,
+                            cell(response.rect, cells.len(), Some(column)),
+                            Align::Max,
+                            text,
+                            size,
+                            false,
+                            ink,
+                        );
+                    }
+                    if response.clicked() {
+                        workspace.reveal(ids.last().copied());
+                    }
                 }
-                if response.clicked() {
-                    workspace.reveal(ids.last().copied());
-                }
-            }
-        });
+            },
+        );
         self.table = Some((version, if reordered { self.sorted(table) } else { table }));
     }
 
@@ -82,7 +121,8 @@ impl Sheet {
         let mut reordered = false;
         for place in std::iter::once(None).chain((0..table.columns.len()).map(Some)) {
             let column = place.map(|place| table.columns[place]);
-            let (rect, title) = (cell(bar, table.columns.len(), place), column.map_or(table.subject, |column| column.title));
+            let (rect, title) =
+                (cell(bar, table.columns.len(), place), column.map_or(table.subject, |column| column.title));
             let response = ui.interact(rect, ui.id().with(title), Sense::click());
             response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, format!("Sort by {title}")));
             let arrow = match current.descending {
@@ -91,9 +131,20 @@ impl Sheet {
                 false => " ↑",
             };
             let align = if place.is_some() { Align::Max } else { Align::Min };
-            put_text(ui, rect, align, &format!("{title}{arrow}"), theme::SMALL, true, if response.hovered() { Ink::Text } else { Ink::Muted });
+            put_text(
+                ui,
+                rect,
+                align,
+                &format!("{title}{arrow}"),
+                theme::SMALL,
+                true,
+                if response.hovered() { Ink::Text } else { Ink::Muted },
+            );
             if response.clicked() {
-                self.order = Some(Order { column, descending: if current.column == column { !current.descending } else { column.is_some() } });
+                self.order = Some(Order {
+                    column,
+                    descending: if current.column == column { !current.descending } else { column.is_some() },
+                });
                 reordered = true;
                 ui.ctx().request_repaint();
             }

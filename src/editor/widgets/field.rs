@@ -35,7 +35,8 @@ struct Draft {
 }
 
 pub fn quantity_reading(parameters: &Parameters, text: &str, expect: Expect) -> Reading {
-    let value = parameters.value(&Quantity::from(text)).and_then(|value| value.accept(expect).map(|_| value.print(expect)));
+    let value =
+        parameters.value(&Quantity::from(text)).and_then(|value| value.accept(expect).map(|_| value.print(expect)));
     match value {
         Ok(value) if value.replace(' ', "") == text.replace(' ', "") => Reading::Fine,
         Ok(value) => Reading::Value(value),
@@ -64,7 +65,11 @@ impl Field<'_> {
         let draft = ui.data_mut(|data| data.get_temp::<Draft>(self.id)).filter(|draft| draft.base == current);
         let was_untouched = draft.is_none();
         let mut typed = draft.map_or_else(|| current.to_owned(), |draft| draft.text);
-        let edit = if self.multiline { styled(TextEdit::multiline(&mut typed).desired_rows(2), self.id) } else { text_edit(&mut typed, self.id) };
+        let edit = if self.multiline {
+            styled(TextEdit::multiline(&mut typed).desired_rows(2), self.id)
+        } else {
+            text_edit(&mut typed, self.id)
+        };
         let response = ui.add(edit.hint_text(text(ui, self.placeholder, theme::BODY, Ink::Border)));
         name(&response, self.label);
 
@@ -73,7 +78,13 @@ impl Field<'_> {
         if response.gained_focus() || ui.data(|data| data.get_temp::<()>(entering).is_some()) {
             let held = ui.input(|input| input.pointer.any_down());
             ui.data_mut(|data| if held { _ = data.insert_temp(entering, ()) } else { data.remove::<()>(entering) });
-            if !held && response.has_focus() && !response.drag_stopped() && !self.multiline && was_untouched && typed == current {
+            if !held
+                && response.has_focus()
+                && !response.drag_stopped()
+                && !self.multiline
+                && was_untouched
+                && typed == current
+            {
                 focus_and_select(ui.ctx(), self.id, &typed);
             }
         }
@@ -90,16 +101,37 @@ impl Field<'_> {
         });
         match &reading {
             Reading::Value(value) => {
-                let used = ui.painter().layout_no_wrap(typed.clone(), crate::editor::fonts::font(theme::BODY, false), colour(ui, Ink::Text)).size().x;
+                let used = ui
+                    .painter()
+                    .layout_no_wrap(
+                        typed.clone(),
+                        crate::editor::fonts::font(theme::BODY, false),
+                        colour(ui, Ink::Text),
+                    )
+                    .size()
+                    .x;
                 let room = response.rect.shrink2([9.0, 0.0].into());
                 match room.width() - used {
-                    72.0.. => drop(put_text(ui, room.with_min_x(room.left() + used + 5.0), Align::Min, &format!("= {value}"), theme::BODY, false, Ink::Muted)),
+                    72.0.. => drop(put_text(
+                        ui,
+                        room.with_min_x(room.left() + used + 5.0),
+                        Align::Min,
+                        &format!("= {value}"),
+                        theme::BODY,
+                        false,
+                        Ink::Muted,
+                    )),
                     _ => drop(ui.label(text(ui, format!("= {value}"), theme::SMALL, Ink::Muted))),
                 }
             }
             // Half-typed text is not a mistake yet.
             Reading::Wrong(cause) | Reading::Refused(cause) if !focused || typed == current => {
-                ui.painter().rect_stroke(response.rect, theme::RADIUS, Stroke::new(1.0, colour(ui, Ink::Error)), StrokeKind::Inside);
+                ui.painter().rect_stroke(
+                    response.rect,
+                    theme::RADIUS,
+                    Stroke::new(1.0, colour(ui, Ink::Error)),
+                    StrokeKind::Inside,
+                );
                 ui.add(egui::Label::new(text(ui, sentence(cause), theme::SMALL, Ink::Error)).wrap());
             }
             _ => {}

@@ -12,7 +12,10 @@ use super::theme::{self, colour};
 use crate::diagram::colour::Ink;
 use crate::diagram::shape::Shape;
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align, Button, Context, Frame, Layout, Modal, Rect, Response, RichText, Sense, Stroke, Ui, WidgetInfo, WidgetType, pos2, vec2};
+use egui::{
+    Align, Button, Context, Frame, Layout, Modal, Rect, Response, RichText, Sense, Stroke, Ui, WidgetInfo, WidgetType,
+    pos2, vec2,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Emphasis {
@@ -46,9 +49,15 @@ pub fn name(response: &Response, name: &str) {
 
 pub fn button(ui: &mut Ui, label: &str, emphasis: Emphasis) -> Response {
     let button = match emphasis {
-        Emphasis::Primary => Button::new(strong(ui, label, theme::BODY, Ink::Inverse)).fill(colour(ui, Ink::Accent)).stroke(Stroke::NONE),
+        Emphasis::Primary => {
+            Button::new(strong(ui, label, theme::BODY, Ink::Inverse)).fill(colour(ui, Ink::Accent)).stroke(Stroke::NONE)
+        }
         Emphasis::Plain => Button::new(label),
-        Emphasis::Quiet => return ui.add(Button::new(text(ui, label, theme::BODY - 0.5, Ink::Accent)).frame(false)).on_hover_cursor(egui::CursorIcon::PointingHand),
+        Emphasis::Quiet => {
+            return ui
+                .add(Button::new(text(ui, label, theme::BODY - 0.5, Ink::Accent)).frame(false))
+                .on_hover_cursor(egui::CursorIcon::PointingHand);
+        }
     };
     ui.add(button.min_size(vec2(76.0, theme::ROW + 2.0)))
 }
@@ -94,8 +103,14 @@ pub fn question<T: Copy>(context: &Context, title: &str, words: &str, answers: &
         ui.heading(title);
         ui.label(text(ui, words, theme::BODY, Ink::Muted));
         ui.add_space(12.0);
-        let buttons = |ui: &mut Ui| answers.iter().filter(|(label, emphasis, _)| button(ui, label, *emphasis).clicked()).last();
-        ui.allocate_ui_with_layout(vec2(ui.available_width(), theme::ROW), Layout::right_to_left(Align::Center), buttons).inner
+        let buttons =
+            |ui: &mut Ui| answers.iter().filter(|(label, emphasis, _)| button(ui, label, *emphasis).clicked()).last();
+        ui.allocate_ui_with_layout(
+            vec2(ui.available_width(), theme::ROW),
+            Layout::right_to_left(Align::Center),
+            buttons,
+        )
+        .inner
     });
     let entered = context.input(|input| input.key_pressed(egui::Key::Enter));
     let primary = answers.iter().find(|(_, emphasis, _)| entered && *emphasis == Emphasis::Primary);

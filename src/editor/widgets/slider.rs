@@ -13,8 +13,12 @@ pub fn slider(ui: &mut Ui, label: &str, fraction: f64, step: f64) -> (Response, 
     let rail = Rect::from_center_size(rect.center(), vec2(rect.width() - 2.0 * KNOB, 4.0));
     let mut moved = response.interact_pointer_pos().map(|pointer| f64::from((pointer.x - rail.left()) / rail.width()));
     if response.has_focus() {
-        ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, egui::EventFilter { horizontal_arrows: true, ..Default::default() }));
-        let presses = ui.input(|input| input.num_presses(Key::ArrowRight) as f64 - input.num_presses(Key::ArrowLeft) as f64);
+        ui.memory_mut(|memory| {
+            memory
+                .set_focus_lock_filter(response.id, egui::EventFilter { horizontal_arrows: true, ..Default::default() })
+        });
+        let presses =
+            ui.input(|input| input.num_presses(Key::ArrowRight) as f64 - input.num_presses(Key::ArrowLeft) as f64);
         moved = moved.or((presses != 0.0).then_some(fraction + presses * step));
     }
     let knob = pos2(rail.left() + rail.width() * fraction.clamp(0.0, 1.0) as f32, rail.center().y);
@@ -23,6 +27,11 @@ pub fn slider(ui: &mut Ui, label: &str, fraction: f64, step: f64) -> (Response, 
     painter.rect_filled(rail, 2, colour(ui, Ink::Hairline));
     painter.rect_filled(rail.with_max_x(knob.x), 2, colour(ui, Ink::Accent));
     let lit = response.hovered() || response.dragged() || response.has_focus();
-    painter.circle(knob, KNOB - 1.0, colour(ui, if lit { Ink::AccentWash } else { Ink::Surface }), Stroke::new(2.0, colour(ui, Ink::Accent)));
+    painter.circle(
+        knob,
+        KNOB - 1.0,
+        colour(ui, if lit { Ink::AccentWash } else { Ink::Surface }),
+        Stroke::new(2.0, colour(ui, Ink::Accent)),
+    );
     (response, moved.map(|moved| moved.clamp(0.0, 1.0)))
 }

@@ -213,7 +213,10 @@ impl Project {
     pub fn into_model(self) -> Model {
         let mut model = Model::new("");
         let mut title = Edit::default();
-        title.put(Id::TITLE, model::Title { name: self.name.unwrap_or_default(), notes: self.notes.unwrap_or_default() });
+        title.put(
+            Id::TITLE,
+            model::Title { name: self.name.unwrap_or_default(), notes: self.notes.unwrap_or_default() },
+        );
         model.apply(title);
         for (name, value) in self.params.0 {
             model.push(model::Parameter { name, value });
@@ -221,8 +224,23 @@ impl Project {
         for node in self.nodes {
             model.push(model::Node::from(node));
         }
-        for Attachment { from, to, class, becomes, share, delay, sync, call, times, background, copies, notes } in self.attachments {
-            model.push(model::Attachment { from, to, class, becomes, share, delay, sync, call, times, background, copies, notes });
+        for Attachment { from, to, class, becomes, share, delay, sync, call, times, background, copies, notes } in
+            self.attachments
+        {
+            model.push(model::Attachment {
+                from,
+                to,
+                class,
+                becomes,
+                share,
+                delay,
+                sync,
+                call,
+                times,
+                background,
+                copies,
+                notes,
+            });
         }
         for Host { name, cores, speed, scheduling, notes, frame: area } in self.hosts {
             let scheduling = scheduling.unwrap_or(Scheduling::Sharing);

@@ -25,11 +25,13 @@ pub fn explain(text: &str, error: &SpannedError) -> ReadError {
     let word = |word: &str| text[..end].rfind(word).map_or(start..end, |start| start..start + word.len());
     match &error.code {
         Error::NoSuchStructField { expected, found, outer } => {
-            ReadError::new(format!("{} has no field `{found}`.", owner(outer))).hinting(choices(found, expected)).at(text, word(found))
+            ReadError::new(format!("{} has no field `{found}`.", owner(outer)))
+                .hinting(choices(found, expected))
+                .at(text, word(found))
         }
-        Error::NoSuchEnumVariant { expected, found, .. } => {
-            ReadError::new(format!("`{found}` is not known here.")).hinting(choices(found, expected)).at(text, word(found))
-        }
+        Error::NoSuchEnumVariant { expected, found, .. } => ReadError::new(format!("`{found}` is not known here."))
+            .hinting(choices(found, expected))
+            .at(text, word(found)),
         Error::MissingStructField { field, outer } => {
             ReadError::new(format!("{} needs the field `{field}`.", owner(outer))).at(text, start..end)
         }
@@ -37,14 +39,18 @@ pub fn explain(text: &str, error: &SpannedError) -> ReadError {
             ReadError::new(format!("The field `{field}` is given twice.")).at(text, word(field))
         }
         Error::ExpectedDifferentStructName { expected: "Project", .. } | Error::ExpectedNamedStructLike("Project") => {
-            ReadError::new("This is not a Plimsoll model.").hinting("A model file starts with `Project(`.").at(text, start..end)
+            ReadError::new("This is not a Plimsoll model.")
+                .hinting("A model file starts with `Project(`.")
+                .at(text, start..end)
         }
         Error::ExpectedIdentifier => ReadError::new("A name without quotes is due here.")
             .hinting("A time is written with its spread, as in `Exp(\"20 ms\")`; a choice as in `Sharing`.")
             .at(text, end..end),
-        Error::ExpectedComma => ReadError::new("A comma or a closing bracket is due here.")
-            .hinting("A value with a unit or a sign goes in quotes, as in \"20 ms\".")
-            .at(text, end..end),
+        Error::ExpectedComma | Error::ExpectedStructLikeEnd => {
+            ReadError::new("A comma or a closing bracket is due here.")
+                .hinting("A value with a unit or a sign goes in quotes, as in \"20 ms\".")
+                .at(text, end..end)
+        }
         Error::ExceededRecursionLimit => ReadError::new("Brackets are nested too deeply.").at(text, end..end),
         other => ReadError::new(format!("{other}.")).at(text, start..end),
     }

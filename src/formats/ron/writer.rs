@@ -6,7 +6,8 @@ use std::fmt::Debug;
 
 pub fn write(model: &Model) -> String {
     let mut text = format!("Project(\n    format: {},\n", super::FORMAT);
-    let mut sections = ["params: {", "nodes: [", "attachments: [", "hosts: [", "pools: [", "canvas_notes: ["].map(|head| (head, String::new()));
+    let mut sections = ["params: {", "nodes: [", "attachments: [", "hosts: [", "pools: [", "canvas_notes: ["]
+        .map(|head| (head, String::new()));
     for (_, element) in model.elements() {
         let (section, line) = match element {
             Element::Title(title) => {
@@ -14,7 +15,9 @@ pub fn write(model: &Model) -> String {
                 text.extend(fields.0.iter().map(|field| format!("    {field},\n")));
                 continue;
             }
-            Element::Parameter(parameter) => (0, format!("{}: {}", quoted(&parameter.name), quantity(&parameter.value))),
+            Element::Parameter(parameter) => {
+                (0, format!("{}: {}", quoted(&parameter.name), quantity(&parameter.value)))
+            }
             Element::Node(element) => (1, node(element)),
             Element::Attachment(element) => (2, attachment(element)),
             Element::Host(element) => (3, host(element)),
@@ -78,7 +81,8 @@ impl Fields {
     }
 
     fn times(self, times: &Times) -> Self {
-        let class = |entry: &ClassTime| Self::default().time("time", &entry.time).number("priority", &entry.priority).close("");
+        let class =
+            |entry: &ClassTime| Self::default().time("time", &entry.time).number("priority", &entry.priority).close("");
         self.time("time", &times.time).map("classes", times.classes.iter().map(|entry| (&entry.class, class(entry))))
     }
 
@@ -91,7 +95,10 @@ impl Fields {
     }
 
     fn frame(self, frame: Option<Frame>) -> Self {
-        self.maybe("frame", frame.map(|Frame { corner, width, height }| format!("({}, {}, {width}, {height})", corner.x, corner.y)))
+        self.maybe(
+            "frame",
+            frame.map(|Frame { corner, width, height }| format!("({}, {}, {width}, {height})", corner.x, corner.y)),
+        )
     }
 
     fn close(self, kind: &str) -> String {
@@ -120,7 +127,9 @@ fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
 }
 
 fn distribution(value: &Distribution) -> String {
-    let pair = |kind, first, one, second, other| Fields::default().with(first, quantity(one)).with(second, quantity(other)).close(kind);
+    let pair = |kind, first, one, second, other| {
+        Fields::default().with(first, quantity(one)).with(second, quantity(other)).close(kind)
+    };
     match value {
         Distribution::Exp(mean) => format!("Exp({})", quantity(mean)),
         Distribution::Fixed(time) => format!("Fixed({})", quantity(time)),
@@ -147,9 +156,10 @@ fn node(node: &Node) -> String {
             .number("rate", &source.rate)
             .time("every", &source.every)
             .choice("when_blocked", source.when_blocked),
-        NodeKind::Users(users) => {
-            fields.with("class", quoted(&users.class)).with("count", quantity(&users.count)).with("think", distribution(&users.think))
-        }
+        NodeKind::Users(users) => fields
+            .with("class", quoted(&users.class))
+            .with("count", quantity(&users.count))
+            .with("think", distribution(&users.think)),
         NodeKind::Component(component) => fields
             .times(&component.times)
             .number("replicas", &component.replicas)

@@ -46,7 +46,9 @@ struct Group {
 fn groups(chains: &[Closed], queues: &[Queue]) -> Vec<Group> {
     let mut sets = UnionFind::<usize>::new(chains.len() + queues.len());
     for (index, queue) in queues.iter().enumerate() {
-        (0..chains.len()).filter(|chain| queue.load.closed[*chain] > 0.0).for_each(|chain| _ = sets.union(chain, chains.len() + index));
+        (0..chains.len())
+            .filter(|chain| queue.load.closed[*chain] > 0.0)
+            .for_each(|chain| _ = sets.union(chain, chains.len() + index));
     }
     let mut groups = BTreeMap::<usize, Group>::new();
     (0..chains.len()).for_each(|chain| groups.entry(sets.find(chain)).or_default().chains.push(chain));
@@ -71,7 +73,13 @@ impl Group {
     /// Passes over the table.
     fn passes(&self) -> f64 {
         let depth = self.depth();
-        let passes = |queue: &Queue| if queue.is_simple() { 2.0 } else { queue.rates.knee() as f64 * (depth + 1.0) + 1.0 + queue.tenants.len() as f64 };
+        let passes = |queue: &Queue| {
+            if queue.is_simple() {
+                2.0
+            } else {
+                queue.rates.knee() as f64 * (depth + 1.0) + 1.0 + queue.tenants.len() as f64
+            }
+        };
         self.queues.iter().map(passes).sum()
     }
 
@@ -84,7 +92,10 @@ pub fn solve(chains: &[Closed], queues: &[Queue], budget: f64, watch: &dyn Watch
     let mut groups = groups(chains, queues);
     let mut answer = Answer { throughputs: vec![0.0; chains.len()], queues: vec![Occupancy::default(); queues.len()] };
     groups.retain(|group| {
-        group.chains.iter().for_each(|chain| answer.throughputs[*chain] = chains[*chain].jobs as f64 / chains[*chain].delay);
+        group
+            .chains
+            .iter()
+            .for_each(|chain| answer.throughputs[*chain] = chains[*chain].jobs as f64 / chains[*chain].delay);
         !group.queues.is_empty()
     });
     let work: f64 = groups.iter().map(|group| group.work(chains)).sum();
@@ -100,7 +111,8 @@ pub fn solve(chains: &[Closed], queues: &[Queue], budget: f64, watch: &dyn Watch
             watch.progress(done.get().min(1.0));
         };
         let delays: Vec<f64> = group.chains.iter().map(|chain| chains[*chain].delay).collect();
-        let (throughputs, occupancies) = Solver { lattice, queues: &group.queues, watch, advance: &advance }.solve(&delays)?;
+        let (throughputs, occupancies) =
+            Solver { lattice, queues: &group.queues, watch, advance: &advance }.solve(&delays)?;
         group.chains.iter().zip(&throughputs).for_each(|(chain, throughput)| answer.throughputs[*chain] = *throughput);
         for (member, mut occupancy) in group.members.iter().zip(occupancies) {
             let own = std::mem::replace(&mut occupancy.closed_stretch, vec![1.0; chains.len()]);
@@ -136,7 +148,8 @@ impl Solver<'_> {
     }
 
     fn solve(&self, delays: &[f64]) -> Result<(Vec<f64>, Vec<Occupancy>), Refusal> {
-        let (simple, others): (Vec<usize>, Vec<usize>) = (0..self.queues.len()).partition(|queue| self.queues[*queue].is_simple());
+        let (simple, others): (Vec<usize>, Vec<usize>) =
+            (0..self.queues.len()).partition(|queue| self.queues[*queue].is_simple());
         let base = self.with(self.lattice.delays(delays), &simple)?;
         let table = self.with(base.clone(), &others)?;
         let constant = table[table.len() - 1];
@@ -144,7 +157,8 @@ impl Solver<'_> {
             *scale = *scale * (count.max(1) as f64).into();
             Some(*scale)
         });
-        let throughputs = (0..delays.len()).map(|chain| (table[self.lattice.one_fewer(chain)] / constant).narrow()).collect();
+        let throughputs =
+            (0..delays.len()).map(|chain| (table[self.lattice.one_fewer(chain)] / constant).narrow()).collect();
         let whole = Whole { throughputs, scale: scale.collect() };
 
         let mut occupancies = vec![Occupancy::default(); self.queues.len()];
@@ -158,7 +172,13 @@ impl Solver<'_> {
     }
 
     /// Builds the table without each queue by halves. Dividing a queue out of the whole table would subtract.
-    fn leave_each_out(&self, rest: Vec<Wide>, queues: &[usize], whole: &Whole, occupancies: &mut [Occupancy]) -> Result<(), Refusal> {
+    fn leave_each_out(
+        &self,
+        rest: Vec<Wide>,
+        queues: &[usize],
+        whole: &Whole,
+        occupancies: &mut [Occupancy],
+    ) -> Result<(), Refusal> {
         match queues {
             [] => {}
             [only] => occupancies[*only] = self.general(&self.queues[*only], &rest, whole),
@@ -175,10 +195,12 @@ impl Solver<'_> {
     fn simple(&self, queue: &Queue, table: &[Wide], whole: &Whole) -> Occupancy {
         let spare = queue.rates.with(1) - queue.load.open;
         let demands: Vec<f64> = queue.load.closed.iter().map(|demand| demand / spare).collect();
-        let weights: Vec<Wide> = whole.scale.iter().enumerate().map(|(jobs, scale)| *scale / (jobs.max(1) as f64).into()).collect();
+        let weights: Vec<Wide> =
+            whole.scale.iter().enumerate().map(|(jobs, scale)| *scale / (jobs.max(1) as f64).into()).collect();
         let spread = self.lattice.spread(table, &demands, &weights);
         let at_least = |jobs: usize| spread.by_total.get(jobs).map_or(0.0, |sum| sum * jobs.max(1) as f64);
-        let chances: Vec<f64> = (0..spread.by_total.len()).map(|jobs| (at_least(jobs) - at_least(jobs + 1)).max(0.0)).collect();
+        let chances: Vec<f64> =
+            (0..spread.by_total.len()).map(|jobs| (at_least(jobs) - at_least(jobs + 1)).max(0.0)).collect();
         (self.advance)(1);
         occupancy(queue, whole, &chances, &spread.by_chain, &queue.open_weights(queue.load.open, chances.len()))
     }
@@ -186,7 +208,8 @@ impl Solver<'_> {
     fn general(&self, queue: &Queue, rest: &[Wide], whole: &Whole) -> Occupancy {
         let spread = |load: &Load| {
             let open_weights = queue.open_weights(load.open, whole.scale.len());
-            let weights: Vec<Wide> = whole.scale.iter().zip(&open_weights).map(|(scale, weight)| *scale * *weight).collect();
+            let weights: Vec<Wide> =
+                whole.scale.iter().zip(&open_weights).map(|(scale, weight)| *scale * *weight).collect();
             (self.advance)(1);
             (self.lattice.spread(rest, &load.closed, &weights), open_weights)
         };
@@ -195,15 +218,22 @@ impl Solver<'_> {
             spread(&Load { open: (queue.load.open - tenant.open).max(0.0), closed }).0.by_total.iter().sum()
         };
         let (own, open_weights) = spread(&queue.load);
-        Occupancy { tenant_absent: queue.tenants.iter().map(absent).collect(), ..occupancy(queue, whole, &own.by_total, &own.by_chain, &open_weights) }
+        Occupancy {
+            tenant_absent: queue.tenants.iter().map(absent).collect(),
+            ..occupancy(queue, whole, &own.by_total, &own.by_chain, &open_weights)
+        }
     }
 }
 
 /// `chances` are of the number of closed jobs there, and `means` of each chain's.
 fn occupancy(queue: &Queue, whole: &Whole, chances: &[f64], means: &[f64], open_weights: &[Wide]) -> Occupancy {
-    let open_among = |(jobs, chance): (usize, &f64)| chance * (jobs + 1) as f64 * (open_weights[jobs + 1] / open_weights[jobs]).narrow();
+    let open_among = |(jobs, chance): (usize, &f64)| {
+        chance * (jobs + 1) as f64 * (open_weights[jobs + 1] / open_weights[jobs]).narrow()
+    };
     let open_stretch: f64 = chances.iter().enumerate().map(open_among).sum();
-    let stretch = |(chain, demand): (usize, &f64)| if *demand > 0.0 { means[chain] / (whole.throughputs[chain] * demand) } else { 1.0 };
+    let stretch = |(chain, demand): (usize, &f64)| {
+        if *demand > 0.0 { means[chain] / (whole.throughputs[chain] * demand) } else { 1.0 }
+    };
     Occupancy {
         open_stretch,
         closed_stretch: queue.load.closed.iter().enumerate().map(stretch).collect(),

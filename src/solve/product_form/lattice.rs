@@ -26,10 +26,13 @@ impl Lattice {
     pub fn new(jobs: &[usize]) -> Self {
         let jobs = if jobs.is_empty() { vec![0] } else { jobs.to_vec() };
         let mut size = 1;
-        let strides = jobs.iter().map(|jobs| {
-            size *= jobs + 1;
-            size / (jobs + 1)
-        }).collect();
+        let strides = jobs
+            .iter()
+            .map(|jobs| {
+                size *= jobs + 1;
+                size / (jobs + 1)
+            })
+            .collect();
         Self { jobs, strides, size }
     }
 
@@ -71,7 +74,10 @@ impl Lattice {
     /// The table of a network with nothing but delays.
     pub fn delays(&self, demands: &[f64]) -> Vec<Wide> {
         let powers = self.powers(demands);
-        self.rows().map(|row| self.row_power(&powers, row)).flat_map(|outer| powers[0].iter().map(move |inner| outer * *inner)).collect()
+        self.rows()
+            .map(|row| self.row_power(&powers, row))
+            .flat_map(|outer| powers[0].iter().map(move |inner| outer * *inner))
+            .collect()
     }
 
     /// Takes a queue into the table. The table is of no use if `cancelled` ever held.

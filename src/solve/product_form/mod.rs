@@ -33,20 +33,29 @@ pub fn solve(network: &Network, traffic: &Traffic, budget: f64, watch: &dyn Watc
         NodeKind::Source(_) => 0.0,
         _ => network.visits[visit].mean_time(),
     };
-    let closed: Vec<(usize, u32)> = traffic.chains.iter().enumerate().filter_map(|(index, chain)| match chain.population {
-        Population::Closed { jobs: jobs @ 1.. } => Some((index, jobs)),
-        _ => None,
-    }).collect();
+    let closed: Vec<(usize, u32)> = traffic
+        .chains
+        .iter()
+        .enumerate()
+        .filter_map(|(index, chain)| match chain.population {
+            Population::Closed { jobs: jobs @ 1.. } => Some((index, jobs)),
+            _ => None,
+        })
+        .collect();
     let load_of = |node: &usize| {
-        let demand = |count: &dyn Fn(usize) -> f64| network.nodes[*node].visits.iter().map(|visit| count(*visit) * own_time(*visit)).sum();
+        let demand = |count: &dyn Fn(usize) -> f64| {
+            network.nodes[*node].visits.iter().map(|visit| count(*visit) * own_time(*visit)).sum()
+        };
         Load {
             open: demand(&|visit| traffic.open_flow(visit)),
             closed: closed.iter().map(|(chain, _)| demand(&|visit| traffic.chains[*chain].visits[visit])).collect(),
         }
     };
-    let delays: Vec<Load> = (0..network.nodes.len()).filter(|node| station_of[*node].is_none()).map(|node| load_of(&node)).collect();
+    let delays: Vec<Load> =
+        (0..network.nodes.len()).filter(|node| station_of[*node].is_none()).map(|node| load_of(&node)).collect();
     let delay = Load::sum(&delays, closed.len());
-    let chains: Vec<Closed> = closed.iter().zip(delay.closed).map(|((_, jobs), delay)| Closed { jobs: *jobs as usize, delay }).collect();
+    let chains: Vec<Closed> =
+        closed.iter().zip(delay.closed).map(|((_, jobs), delay)| Closed { jobs: *jobs as usize, delay }).collect();
     let queue = |station: &Station| {
         let tenants: Vec<Load> = station.components.iter().map(load_of).collect();
         let load = Load::sum(&tenants, closed.len());
@@ -58,7 +67,9 @@ pub fn solve(network: &Network, traffic: &Traffic, budget: f64, watch: &dyn Watc
 
     let chain_means = |(index, chain): (usize, &crate::network::Chain)| {
         let place = closed.iter().position(|(chain, _)| *chain == index);
-        let stretch = |station: usize| place.map_or(answer.queues[station].open_stretch, |place| answer.queues[station].closed_stretch[place]);
+        let stretch = |station: usize| {
+            place.map_or(answer.queues[station].open_stretch, |place| answer.queues[station].closed_stretch[place])
+        };
         let stay = |visit: usize| own_time(visit) * station_of[network.visits[visit].node].map_or(1.0, stretch);
         let throughput = match chain.population {
             Population::Open { rate } => rate,
@@ -84,7 +95,8 @@ fn add_occupancy(network: &Network, station: &Station, occupancy: &Occupancy, so
         solution.hosts[host].active = Figure::fraction(busy);
         solution.hosts[host].queue_lengths = listed(occupancy.lengths.iter().copied());
         for (place, node) in station.components.iter().enumerate() {
-            solution.nodes[*node].active = Figure::fraction(occupancy.tenant_absent.get(place).map_or(busy, |absent| 1.0 - absent));
+            solution.nodes[*node].active =
+                Figure::fraction(occupancy.tenant_absent.get(place).map_or(busy, |absent| 1.0 - absent));
         }
         return;
     }
@@ -97,7 +109,11 @@ fn add_occupancy(network: &Network, station: &Station, occupancy: &Occupancy, so
     }
     for node in &station.components {
         let figures = &mut solution.nodes[*node];
-        figures.active = if station.components.len() == 1 { Figure::fraction(busy) } else { figures.utilization.filter(|_| component.replicas == Some(1)) };
+        figures.active = if station.components.len() == 1 {
+            Figure::fraction(busy)
+        } else {
+            figures.utilization.filter(|_| component.replicas == Some(1))
+        };
     }
     if !component.speeds.is_empty() {
         let node = station.components[0];

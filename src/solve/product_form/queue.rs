@@ -66,7 +66,11 @@ impl Queue {
             Rates::Servers(servers) => Rates::Servers(servers.min(ever_present as u64)),
             ref speeds => speeds.clone(),
         };
-        Self { rates, load: self.load.among(chains), tenants: self.tenants.iter().map(|load| load.among(chains)).collect() }
+        Self {
+            rates,
+            load: self.load.among(chains),
+            tenants: self.tenants.iter().map(|load| load.among(chains)).collect(),
+        }
     }
 
     /// Whether its figures follow from the whole network's constants, without those of the rest alone.

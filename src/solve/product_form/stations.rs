@@ -63,9 +63,14 @@ impl Finder<'_> {
         if node.routing != Routing::Random && visits.clone().any(|visit| visit.routes.len() > 1) {
             return obstacle(index, "routes by turn or by queue length, not by chance.");
         }
-        for landing in node.visits.iter().flat_map(|visit| self.network.landings(*visit)).filter(|landing| landing.sync) {
+        for landing in node.visits.iter().flat_map(|visit| self.network.landings(*visit)).filter(|landing| landing.sync)
+        {
             let receiver = self.network.visits[landing.visit].node;
-            let takers = if self.network.nodes[receiver].buffer().is_some() { self.network.takers(receiver) } else { vec![receiver] };
+            let takers = if self.network.nodes[receiver].buffer().is_some() {
+                self.network.takers(receiver)
+            } else {
+                vec![receiver]
+            };
             if !takers.into_iter().all(|taker| self.has_room_for_all(taker, 0)) {
                 return obstacle(index, "hands jobs over synchronously, so it can be held up.");
             }
@@ -77,12 +82,18 @@ impl Finder<'_> {
             }
             NodeKind::Buffer(buffer) => {
                 let places = visits.filter_map(|visit| visit.places).chain(buffer.capacity).min();
-                let roomy = |places| self.network.takers(index).into_iter().all(|taker| self.has_room_for_all(taker, places));
+                let roomy =
+                    |places| self.network.takers(index).into_iter().all(|taker| self.has_room_for_all(taker, places));
                 if places.is_none_or(roomy) { Ok(()) } else { obstacle(index, "can fill up.") }
             }
             NodeKind::Component(component) if visits.any(|visit| !visit.calls.is_empty()) => {
-                let unlimited = component.replicas.is_none() || (self.has_room_for_all(index, 0) && !self.calls_itself(index));
-                if unlimited && component.speeds.is_empty() { Ok(()) } else { obstacle(index, "can run out of replicas while it waits for its calls.") }
+                let unlimited =
+                    component.replicas.is_none() || (self.has_room_for_all(index, 0) && !self.calls_itself(index));
+                if unlimited && component.speeds.is_empty() {
+                    Ok(())
+                } else {
+                    obstacle(index, "can run out of replicas while it waits for its calls.")
+                }
             }
             NodeKind::Component(component) if component.host.is_some() && !self.has_room_for_all(index, 0) => {
                 obstacle(index, "can run out of threads on its host.")
@@ -98,14 +109,21 @@ impl Finder<'_> {
         // A job that comes straight back asks for room while it still holds its replica.
         let entrance = node.component().and_then(|component| component.buffer).unwrap_or(index);
         let mut landings = node.visits.iter().flat_map(|visit| self.network.landings(*visit));
-        let returns = landings.any(|landing| self.network.visits[landing.visit].node == entrance && (landing.sync || entrance != index));
-        self.traffic.most_requests(&node.visits).is_some_and(|jobs| jobs + u64::from(returns) <= u64::from(replicas) + u64::from(places))
+        let returns = landings
+            .any(|landing| self.network.visits[landing.visit].node == entrance && (landing.sync || entrance != index));
+        self.traffic
+            .most_requests(&node.visits)
+            .is_some_and(|jobs| jobs + u64::from(returns) <= u64::from(replicas) + u64::from(places))
     }
 
     fn calls_itself(&self, node: usize) -> bool {
         let here: Vec<f64> = self.network.visits.iter().map(|visit| f64::from(visit.node == node)).collect();
         let returns = self.traffic.totals_from(&here);
-        self.network.nodes[node].visits.iter().flat_map(|visit| &self.network.visits[*visit].calls).any(|call| returns[call.to] > 0.0)
+        self.network.nodes[node]
+            .visits
+            .iter()
+            .flat_map(|visit| &self.network.visits[*visit].calls)
+            .any(|call| returns[call.to] > 0.0)
     }
 
     /// The components that share a buffer's jobs with `node`. They act as one only if they are alike in everything.
@@ -117,7 +135,9 @@ impl Finder<'_> {
             let (first, second) = (&network.visits[one.to], &network.visits[other.to]);
             let (own, others) = (network.node_of(one.to).component(), network.node_of(other.to).component());
             own == others
-                && own.is_some_and(|own| own.speeds.is_empty() && own.host.is_none() && own.scheduling == Scheduling::Fcfs)
+                && own.is_some_and(|own| {
+                    own.speeds.is_empty() && own.host.is_none() && own.scheduling == Scheduling::Fcfs
+                })
                 && (first.time == second.time && first.calls.is_empty() && second.calls.is_empty())
                 && first.routes.iter().map(onward).eq(second.routes.iter().map(onward))
         };
@@ -143,11 +163,14 @@ impl Finder<'_> {
 
         let visits: Vec<_> = visits.iter().map(|visit| &self.network.visits[*visit]).collect();
         let first = visits[0];
-        let same_mean = |visit: &&crate::network::Visit| (visit.mean_time() - first.mean_time()).abs() <= 1e-13 * first.mean_time();
+        let same_mean =
+            |visit: &&crate::network::Visit| (visit.mean_time() - first.mean_time()).abs() <= 1e-13 * first.mean_time();
         let fault = match like.scheduling {
             Scheduling::Sharing => None,
             Scheduling::LcfsPreemptive if servers == 1 => None,
-            Scheduling::Priority | Scheduling::Preemptive if visits.iter().any(|visit| visit.priority != first.priority) => {
+            Scheduling::Priority | Scheduling::Preemptive
+                if visits.iter().any(|visit| visit.priority != first.priority) =>
+            {
                 Some("serves some classes before others.")
             }
             _ if visits.iter().all(|visit| visit.mean_time() == 0.0) => None,

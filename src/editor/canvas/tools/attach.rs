@@ -36,10 +36,16 @@ impl Attach {
         let (scene, pointer, model) = (stage.scene, stage.pointer, stage.workspace.model());
         let (Some(sender), Some(port)) = (scene.glyph(self.from), scene.port(self.from)) else { return Tool::Idle };
         self.has_left |= !sender.area.grown(16.0).contains(pointer.at);
-        let nodes = || scene.glyphs().filter(|glyph| model.node(glyph.id).is_some() && (self.has_left || glyph.id != self.from));
+        let nodes = || {
+            scene.glyphs().filter(|glyph| model.node(glyph.id).is_some() && (self.has_left || glyph.id != self.from))
+        };
         let target = nodes().filter(|glyph| glyph.area.grown(10.0).contains(pointer.at)).last();
-        let refusal = objection(model, self.from, target.map_or(self.from, |target| target.id)).filter(|_| target.is_some());
-        let creates = target.is_none() && pointer.on_canvas && pointer.at.distance(self.start) > ROOM && model.find(model.name_of(self.from)) == Some(self.from);
+        let refusal =
+            objection(model, self.from, target.map_or(self.from, |target| target.id)).filter(|_| target.is_some());
+        let creates = target.is_none()
+            && pointer.on_canvas
+            && pointer.at.distance(self.start) > ROOM
+            && model.find(model.name_of(self.from)) == Some(self.from);
         let centre = stage.snapped(pointer.at);
 
         let legal = nodes().filter(|glyph| glyph.id != self.from && objection(model, self.from, glyph.id).is_none());

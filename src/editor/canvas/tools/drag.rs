@@ -2,7 +2,7 @@
 
 use super::dropping::{self, Container};
 use super::{Stage, Tool};
-use crate::diagram::geometry::Point;
+use crate::diagram::geometry::{Point, point};
 use crate::model::{Edit, Id};
 use egui::CursorIcon;
 use std::collections::BTreeMap;
@@ -29,8 +29,10 @@ impl Drag {
         selection.insert(grabbed);
         let (model, selection) = (stage.workspace.model(), &stage.workspace.selection);
         let with_members = selection.iter().flat_map(|id| model.members(*id).into_iter().chain([*id]));
-        let origins: BTreeMap<Id, Point> = with_members.filter_map(|id| Some((id, (*model.get(id)?.clone().position()?).into()))).collect();
-        let containers = dropping::containers(stage).into_iter().filter(|container| !origins.contains_key(&container.id)).collect();
+        let origins: BTreeMap<Id, Point> =
+            with_members.filter_map(|id| Some((id, (*model.get(id)?.clone().position()?).into()))).collect();
+        let containers =
+            dropping::containers(stage).into_iter().filter(|container| !origins.contains_key(&container.id)).collect();
         Self { grabbed, start, origins, containers, moving: false }.step(stage)
     }
 
@@ -48,7 +50,11 @@ impl Drag {
             for (id, origin) in &self.origins {
                 dropping::update_membership(document, &self.containers, *id, Some(*origin));
             }
-            stage.feedback.lit_attachment.into_iter().for_each(|attachment| dropping::split(document, attachment, self.grabbed));
+            stage
+                .feedback
+                .lit_attachment
+                .into_iter()
+                .for_each(|attachment| dropping::split(document, attachment, self.grabbed));
             document.commit();
         } else if !pointer.extends {
             stage.workspace.select([self.grabbed]);
@@ -58,19 +64,30 @@ impl Drag {
 
     fn follow(&self, stage: &mut Stage) {
         let (origin, at) = (self.origins[&self.grabbed], stage.pointer.at);
-        let target = stage.snapped(origin.moved(at.x - self.start.x, at.y - self.start.y));
+        let shift = point(at.x - self.start.x, at.y - self.start.y);
+        // A box moves by whole steps, which keeps its members on the grid.
+        let target = match stage.workspace.model().node(self.grabbed) {
+            Some(_) => stage.snapped(origin.moved(shift.x, shift.y)),
+            None => stage.snapped(shift).moved(origin.x, origin.y),
+        };
         let (model, mut edit) = (stage.workspace.model(), Edit::default());
         for (id, from) in &self.origins {
             let Some(mut element) = model.get(*id).cloned() else { continue };
-            element.position().into_iter().for_each(|position| *position = from.moved(target.x - origin.x, target.y - origin.y).into());
+            element
+                .position()
+                .into_iter()
+                .for_each(|position| *position = from.moved(target.x - origin.x, target.y - origin.y).into());
             edit.put(*id, element);
         }
-        let node = model.node(self.grabbed).map(|node| (node.tag(), model.outgoing(&node.name).len() + model.incoming(&node.name).len()));
+        let node = model
+            .node(self.grabbed)
+            .map(|node| (node.tag(), model.outgoing(&node.name).len() + model.incoming(&node.name).len()));
         stage.workspace.document.preview(edit);
         stage.advise("Hold Alt to move freely · Esc cancels", CursorIcon::Grabbing);
         if let Some((kind, attachments)) = node {
             dropping::light_containers(stage, &self.containers, kind, target);
-            stage.feedback.lit_attachment = dropping::splittable(stage, kind, target).filter(|_| attachments == 0 && self.origins.len() == 1);
+            stage.feedback.lit_attachment =
+                dropping::splittable(stage, kind, target).filter(|_| attachments == 0 && self.origins.len() == 1);
         }
     }
 }

@@ -21,12 +21,24 @@ pub fn containers(stage: &Stage) -> Vec<Container> {
 }
 
 fn admits(model: &Model, container: Id, kind: Kind) -> bool {
-    if model.host(container).is_some() { kind == Kind::Component } else { !matches!(kind, Kind::Source | Kind::Users | Kind::Sink) }
+    if model.host(container).is_some() {
+        kind == Kind::Component
+    } else {
+        !matches!(kind, Kind::Source | Kind::Users | Kind::Sink)
+    }
 }
 
 pub fn light_containers(stage: &mut Stage, containers: &[Container], kind: Kind, at: Point) {
-    for container in containers.iter().filter(|container| container.area.contains(at) && admits(stage.workspace.model(), container.id, kind)) {
-        stage.feedback.shapes.push(Shape::Box { area: container.area, radius: 12.0, fill: None, stroke: Some(Stroke::solid(Ink::Accent, 2.0)) });
+    for container in containers
+        .iter()
+        .filter(|container| container.area.contains(at) && admits(stage.workspace.model(), container.id, kind))
+    {
+        stage.feedback.shapes.push(Shape::Box {
+            area: container.area,
+            radius: 12.0,
+            fill: None,
+            stroke: Some(Stroke::solid(Ink::Accent, 2.0)),
+        });
     }
 }
 
@@ -44,7 +56,9 @@ pub fn update_membership(document: &mut Document, containers: &[Container], id: 
         }
         if !edit.is_empty() {
             document.preview(edit);
-            let area = padded(document.model(), container.id).filter(|_| inside).map_or(container.area, |needed| needed.union(container.area));
+            let area = padded(document.model(), container.id)
+                .filter(|_| inside)
+                .map_or(container.area, |needed| needed.union(container.area));
             document.preview(document.model().altering(container.id, |element| element.set_frame(area.into())));
         }
     }
@@ -56,7 +70,9 @@ pub fn splittable(stage: &Stage, kind: Kind, at: Point) -> Option<Id> {
     let near = [0.0, -12.0, 12.0].into_iter().find_map(|y| stage.scene.attachment_at(at.moved(0.0, y)))?;
     let kind_of = |name: &str| Some(model.node(model.find(name)?)?.tag());
     let way = model.attachment(near)?;
-    (kind != Kind::Users && attachment_fault(kind_of(&way.from)?, kind).or(attachment_fault(kind, kind_of(&way.to)?)).is_none()).then_some(near)
+    (kind != Kind::Users
+        && attachment_fault(kind_of(&way.from)?, kind).or(attachment_fault(kind, kind_of(&way.to)?)).is_none())
+    .then_some(near)
 }
 
 pub fn split(document: &mut Document, attachment: Id, node: Id) {

@@ -28,7 +28,9 @@ fn port(stage: &Stage, id: Id) -> Option<Point> {
 fn target(stage: &Stage, at: Point) -> Target {
     let near = |handle: Point| handle.distance(at) <= (HANDLE_REACH / stage.zoom).min(24.0);
     let scene = stage.scene;
-    if let Some(glyph) = scene.glyphs().filter(|glyph| near(glyph.area.right()) && port(stage, glyph.id).is_some()).last() {
+    if let Some(glyph) =
+        scene.glyphs().filter(|glyph| near(glyph.area.right()) && port(stage, glyph.id).is_some()).last()
+    {
         return Target::Port(glyph.id);
     }
     if let Some(id) = scene.glyph_at(at).or_else(|| scene.attachment_at(at)) {
@@ -36,10 +38,14 @@ fn target(stage: &Stage, at: Point) -> Target {
     }
     // The inside of a container is left free for the marquee.
     let reach = BORDER_REACH / stage.zoom;
-    let on_frame = |Glyph { area, .. }: &&Glyph| area.grown(reach).contains(at) && (at.y < area.min.y + HEADER || !area.grown(-reach).contains(at));
+    let on_frame = |Glyph { area, .. }: &&Glyph| {
+        area.grown(reach).contains(at) && (at.y < area.min.y + HEADER || !area.grown(-reach).contains(at))
+    };
     match scene.containers.iter().rfind(|container| near(container.area.max)) {
         Some(container) => Target::Corner(container.id),
-        None => scene.containers.iter().rfind(on_frame).map_or(Target::Nothing, |container| Target::Element(container.id)),
+        None => {
+            scene.containers.iter().rfind(on_frame).map_or(Target::Nothing, |container| Target::Element(container.id))
+        }
     }
 }
 
@@ -47,19 +53,29 @@ pub fn step(stage: &mut Stage) -> Tool {
     let pointer = stage.pointer;
     let at = pointer.pressed_at.filter(|_| pointer.pressed).unwrap_or(pointer.at);
     let target = if pointer.on_canvas { target(stage, at) } else { Target::Nothing };
-    stage.feedback.hint = "Drag from a node's dot to attach · Double-click to rename · Scroll to pan, Ctrl+scroll to zoom".into();
+    stage.feedback.hint =
+        "Drag from a node's dot to attach · Double-click to rename · Scroll to pan, Ctrl+scroll to zoom".into();
     let hovered = match target {
         Target::Port(id) | Target::Element(id) => Some(id),
         _ => None,
     };
     let selected = stage.workspace.selection.first().copied().filter(|_| stage.workspace.selection.len() == 1);
-    for (id, port) in hovered.into_iter().chain(selected).filter_map(|id| Some((id, port(stage, id)?))).collect::<Vec<_>>() {
+    for (id, port) in
+        hovered.into_iter().chain(selected).filter_map(|id| Some((id, port(stage, id)?))).collect::<Vec<_>>()
+    {
         let (size, fill) = if target == Target::Port(id) { (15.0, Ink::Accent) } else { (11.0, Ink::Surface) };
         let size = size / stage.zoom.max(0.5);
-        stage.feedback.shapes.push(outlined(Area::around(port, size, size), size / 2.0, fill, Stroke::solid(Ink::Accent, 2.0)));
+        stage.feedback.shapes.push(outlined(
+            Area::around(port, size, size),
+            size / 2.0,
+            fill,
+            Stroke::solid(Ink::Accent, 2.0),
+        ));
     }
     match target {
-        Target::Port(_) => stage.advise("Drag to another node to attach, or to empty canvas to add a component", CursorIcon::Crosshair),
+        Target::Port(_) => {
+            stage.advise("Drag to another node to attach, or to empty canvas to add a component", CursorIcon::Crosshair)
+        }
         Target::Corner(_) => stage.advise("Drag to resize", CursorIcon::ResizeNwSe),
         Target::Element(_) if pointer.double_clicked => stage.workspace.commands.push(Command::Rename),
         _ => {}

@@ -26,10 +26,16 @@ impl Marquee {
             let encloses = |inner: Area| area.contains(inner.min) && area.contains(inner.max);
             selection.extend(scene.glyphs().filter(|glyph| glyph.area.overlaps(area)).map(|glyph| glyph.id));
             selection.extend(scene.containers.iter().filter(|glyph| encloses(glyph.area)).map(|glyph| glyph.id));
-            stage.feedback.shapes.push(Shape::Box { area, radius: 0.0, fill: None, stroke: Some(Stroke::dashed(Ink::Accent, 1.2 / stage.zoom)) });
+            stage.feedback.shapes.push(Shape::Box {
+                area,
+                radius: 0.0,
+                fill: None,
+                stroke: Some(Stroke::dashed(Ink::Accent, 1.2 / stage.zoom)),
+            });
             stage.advise("Hold Shift to add to the selection", CursorIcon::Default);
         } else if !stage.pointer.down {
-            selection.extend(scene.containers.iter().rfind(|glyph| glyph.area.contains(self.start)).map(|glyph| glyph.id));
+            selection
+                .extend(scene.containers.iter().rfind(|glyph| glyph.area.contains(self.start)).map(|glyph| glyph.id));
         }
         stage.workspace.selection = selection;
         if stage.pointer.down { Tool::Marquee(self) } else { Tool::Idle }

@@ -49,7 +49,12 @@ pub fn ghost(element: &Element, centre: Point) -> [Shape; 2] {
         Element::Node(node) => node_area(node, centre),
         _ => element.frame().map_or(Area::at(centre, 84.0, 37.0), Area::from),
     };
-    let outline = Shape::Box { area, radius: 9.0, fill: element.frame().is_none().then_some(Ink::AccentWash), stroke: Some(Stroke::dashed(Ink::Accent, 1.4)) };
+    let outline = Shape::Box {
+        area,
+        radius: 9.0,
+        fill: element.frame().is_none().then_some(Ink::AccentWash),
+        stroke: Some(Stroke::dashed(Ink::Accent, 1.4)),
+    };
     [outline, NAME.text(area.centre(), Anchor::Middle, element.label(), Ink::Accent)]
 }
 
@@ -65,7 +70,9 @@ pub fn add(stage: &mut Stage, item: Item, centre: Point) -> Id {
     match area {
         Some(area) => {
             let covered = stage.scene.glyphs().filter(|glyph| area.contains(glyph.area.centre()));
-            covered.for_each(|glyph| dropping::update_membership(document, &[dropping::Container { id, area }], glyph.id, None));
+            covered.for_each(|glyph| {
+                dropping::update_membership(document, &[dropping::Container { id, area }], glyph.id, None)
+            });
         }
         None => dropping::update_membership(document, &containers, id, None),
     }

@@ -14,7 +14,9 @@ pub struct Resize {
 impl Resize {
     pub fn begin(stage: &mut Stage, container: Id) -> Tool {
         stage.workspace.select([container]);
-        stage.scene.glyph(container).map_or(Tool::Idle, |glyph| Tool::Resize(Self { container, corner: glyph.area.min, start: stage.pointer.at }))
+        stage.scene.glyph(container).map_or(Tool::Idle, |glyph| {
+            Tool::Resize(Self { container, corner: glyph.area.min, start: stage.pointer.at })
+        })
     }
 
     pub fn step(self, stage: &mut Stage) -> Tool {

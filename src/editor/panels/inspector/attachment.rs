@@ -19,14 +19,21 @@ const MANNERS: &[Choice<Manner>] = &[
 
 pub fn show(form: &mut Form, id: Id, way: &mut Attachment, further: &mut Edit) {
     let model = form.model;
-    let nodes: Vec<Choice<&str>> = model.nodes().map(|(_, node)| (node.name.as_str(), node.name.as_str(), "")).collect();
+    let nodes: Vec<Choice<&str>> =
+        model.nodes().map(|(_, node)| (node.name.as_str(), node.name.as_str(), "")).collect();
     for (label, end) in [("From", &mut way.from), ("To", &mut way.to)] {
         if let Some(name) = form.pick(label, &end.as_str(), &nodes).map(str::to_owned) {
             *end = name;
         }
     }
     let sender = model.find(&way.from).and_then(|id| model.node(id)).map_or(Kind::Component, Node::tag);
-    let manner = if way.call { Manner::Call } else if way.sync { Manner::Sync } else { Manner::Queued };
+    let manner = if way.call {
+        Manner::Call
+    } else if way.sync {
+        Manner::Sync
+    } else {
+        Manner::Queued
+    };
     if sender != Kind::Buffer || manner != Manner::Queued {
         let offered = if sender == Kind::Component || way.call { MANNERS } else { &MANNERS[..2] };
         if let Some(manner) = form.pick("Hand-over", &manner, offered) {
@@ -42,7 +49,10 @@ pub fn show(form: &mut Form, id: Id, way: &mut Attachment, further: &mut Edit) {
     }
     if sender == Kind::Fork || way.copies.is_some() || way.background {
         form.optional("Copies", &mut way.copies, Expect::Count, "1");
-        let waits = [(false, "Waits for it", "The request is not finished before this copy is."), (true, "Goes on (background)", "Fire and forget.")];
+        let waits = [
+            (false, "Waits for it", "The request is not finished before this copy is."),
+            (true, "Goes on (background)", "Fire and forget."),
+        ];
         form.choice("The request", &mut way.background, &waits);
     }
     if sender != Kind::Buffer || way.delay.is_some() {
@@ -51,7 +61,10 @@ pub fn show(form: &mut Form, id: Id, way: &mut Attachment, further: &mut Edit) {
     form.optional_class("For class", &mut way.class, "Any other");
     form.optional_class("Becomes", &mut way.becomes, "Unchanged");
     // Calls are made in the order listed, so two change places by changing contents.
-    let calls = model.outgoing(&way.from).iter().filter_map(|other| Some((*other, model.attachment(*other).filter(|other| other.call)?)));
+    let calls = model
+        .outgoing(&way.from)
+        .iter()
+        .filter_map(|other| Some((*other, model.attachment(*other).filter(|other| other.call)?)));
     if let Some((earlier, other)) = calls.take_while(|(other, _)| *other < id).last().filter(|_| way.call) {
         if form.action(&format!("Call before {}", other.to)) {
             further.put(earlier, std::mem::replace(way, other.clone()));

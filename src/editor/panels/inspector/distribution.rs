@@ -19,7 +19,11 @@ enum Spread {
 }
 
 const SPREADS: &[Choice<Spread>] = &[
-    (Spread::Exp, "Exponential", "Mostly short, sometimes long. The usual choice when little is known (M in Kendall's notation)."),
+    (
+        Spread::Exp,
+        "Exponential",
+        "Mostly short, sometimes long. The usual choice when little is known (M in Kendall's notation).",
+    ),
     (Spread::Fixed, "Fixed", "Always the same (D)."),
     (Spread::Erlang, "Erlang", "The sum of equal random stages: the more stages, the steadier."),
     (Spread::Fit, "By variability", "Any mean and variability: 0 is fixed, 1 is exponential, more is bursty."),
@@ -81,8 +85,13 @@ impl Form<'_> {
             }
             None => {
                 let parameters = self.parameters;
-                let read = |text: &str| if text.is_empty() { Reading::Fine } else { quantity_reading(parameters, text, Expect::Time) };
-                *time = self.text(label, "", placeholder, &read).filter(|text| !text.is_empty()).map(|text| Distribution::exponential(&text));
+                let read = |text: &str| {
+                    if text.is_empty() { Reading::Fine } else { quantity_reading(parameters, text, Expect::Time) }
+                };
+                *time = self
+                    .text(label, "", placeholder, &read)
+                    .filter(|text| !text.is_empty())
+                    .map(|text| Distribution::exponential(&text));
             }
         }
     }
@@ -102,35 +111,52 @@ impl Form<'_> {
         }
         let mut form = self.part(label);
         if let Some(spread) = form.pick("Spread", &spread_of(time), SPREADS) {
-            let mean = time.stated_mean().cloned().unwrap_or_else(|| form.mean_of(time).unwrap_or_else(|| "20 ms".into()).into());
+            let mean = time
+                .stated_mean()
+                .cloned()
+                .unwrap_or_else(|| form.mean_of(time).unwrap_or_else(|| "20 ms".into()).into());
             *time = with_spread(spread, mean);
         }
         let fresh = || Distribution::exponential("10 ms");
         match time {
             Distribution::Exp(_) | Distribution::Fixed(_) => {}
             Distribution::Erlang { stages, .. } => form.quantity("Stages", stages, Expect::PositiveCount),
-            Distribution::Fit { cv2, .. } | Distribution::LogNormal { cv2, .. } => form.quantity("Variability", cv2, Expect::Amount),
+            Distribution::Fit { cv2, .. } | Distribution::LogNormal { cv2, .. } => {
+                form.quantity("Variability", cv2, Expect::Amount)
+            }
             Distribution::Normal { sd, .. } => form.quantity("Deviation", sd, Expect::Time),
             Distribution::Uniform { min, max } => {
                 form.quantity("Shortest", min, Expect::Time);
                 form.quantity("Longest", max, Expect::Time);
             }
             Distribution::Stages(parts) => form.list("stage", parts, 1, fresh, |form, _, part| form.time("Time", part)),
-            Distribution::Mix(parts) => form.list("case", parts, 1, || ("1".into(), fresh()), |form, _, (weight, part)| {
-                form.quantity("Weight", weight, Expect::Amount);
-                form.time("Time", part);
-            }),
+            Distribution::Mix(parts) => form.list(
+                "case",
+                parts,
+                1,
+                || ("1".into(), fresh()),
+                |form, _, (weight, part)| {
+                    form.quantity("Weight", weight, Expect::Amount);
+                    form.time("Time", part);
+                },
+            ),
             Distribution::Coxian { rates, onward } => {
                 let count = rates.len();
                 let chances = onward.iter().cloned().chain(std::iter::repeat_with(|| "50%".into()));
                 let mut stages: Vec<(Quantity, Quantity)> = rates.iter().cloned().zip(chances).collect();
                 let before = stages.clone();
-                form.list("stage", &mut stages, 1, || ("100/s".into(), "50%".into()), |form, place, (rate, chance)| {
-                    form.quantity("Rate", rate, Expect::PositiveRate);
-                    if place + 1 < count {
-                        form.quantity("Goes on", chance, Expect::Probability);
-                    }
-                });
+                form.list(
+                    "stage",
+                    &mut stages,
+                    1,
+                    || ("100/s".into(), "50%".into()),
+                    |form, place, (rate, chance)| {
+                        form.quantity("Rate", rate, Expect::PositiveRate);
+                        if place + 1 < count {
+                            form.quantity("Goes on", chance, Expect::Probability);
+                        }
+                    },
+                );
                 if stages != before {
                     (*rates, *onward) = stages.into_iter().unzip();
                     onward.pop();

@@ -2,8 +2,8 @@
 
 use super::form::Form;
 use crate::diagram::colour::Ink;
-use crate::editor::widgets::{self, Reading, put_text};
 use crate::editor::theme;
+use crate::editor::widgets::{self, Reading, put_text};
 use crate::quantity::print;
 use crate::report::table::Unit;
 use crate::solve::figures::{NodeResult, UNLISTED_CHANCE};
@@ -21,7 +21,11 @@ pub fn show(form: &mut Form, figures: &NodeResult) {
     if figures.classes.len() > 1 {
         form.fold("Results by class", false, |form| {
             for (class, figures) in &figures.classes {
-                reading(form, class, &format!("{}, {}", Unit::Rate.figure(figures.throughput), Unit::Time.figure(figures.response_time)));
+                reading(
+                    form,
+                    class,
+                    &format!("{}, {}", Unit::Rate.figure(figures.throughput), Unit::Time.figure(figures.response_time)),
+                );
             }
         });
     }
@@ -33,7 +37,9 @@ pub fn show(form: &mut Form, figures: &NodeResult) {
 fn long_queue(form: &mut Form, figures: &NodeResult) {
     let id = form.id.with("count");
     let mut count = form.ui.data(|data| data.get_temp(id)).unwrap_or(10_usize);
-    let read = |text: &str| text.parse::<usize>().map_or_else(|_| Reading::Refused("it must be a whole number".into()), |_| Reading::Fine);
+    let read = |text: &str| {
+        text.parse::<usize>().map_or_else(|_| Reading::Refused("it must be a whole number".into()), |_| Reading::Fine)
+    };
     count = form.text("More than", &count.to_string(), "", &read).and_then(|text| text.parse().ok()).unwrap_or(count);
     form.ui.data_mut(|data| data.insert_temp(id, count));
     let unlisted = figures.chance_of_more_than(figures.queue_lengths.len() - 1).unwrap_or(1.0).max(UNLISTED_CHANCE);

@@ -42,7 +42,14 @@ impl Form<'_> {
         row.inner
     }
 
-    fn field(&mut self, label: &str, current: &str, placeholder: &str, multiline: bool, read: &dyn Fn(&str) -> Reading) -> Option<String> {
+    fn field(
+        &mut self,
+        label: &str,
+        current: &str,
+        placeholder: &str,
+        multiline: bool,
+        read: &dyn Fn(&str) -> Reading,
+    ) -> Option<String> {
         let field = Field { id: self.id.with(label), label, placeholder, multiline, read };
         if std::mem::take(&mut self.wants_focus) {
             widgets::focus_and_select(self.ui.ctx(), field.id, current);
@@ -50,7 +57,13 @@ impl Form<'_> {
         self.row(label, |ui| field.show(ui, current))
     }
 
-    pub fn text(&mut self, label: &str, current: &str, placeholder: &str, read: &dyn Fn(&str) -> Reading) -> Option<String> {
+    pub fn text(
+        &mut self,
+        label: &str,
+        current: &str,
+        placeholder: &str,
+        read: &dyn Fn(&str) -> Reading,
+    ) -> Option<String> {
         self.field(label, current, placeholder, false, read)
     }
 
@@ -61,7 +74,8 @@ impl Form<'_> {
     }
 
     pub fn class(&mut self, label: &str, class: &mut String) {
-        let read = |text: &str| if text.is_empty() { Reading::Refused("a class needs a name".into()) } else { Reading::Fine };
+        let read =
+            |text: &str| if text.is_empty() { Reading::Refused("a class needs a name".into()) } else { Reading::Fine };
         if let Some(text) = self.text(label, class, "", &read) {
             *class = text;
         }
@@ -75,7 +89,9 @@ impl Form<'_> {
 
     pub fn quantity(&mut self, label: &str, quantity: &mut Quantity, expect: Expect) {
         let parameters = self.parameters;
-        if let Some(text) = self.text(label, quantity.text(), expect.example(), &|text| quantity_reading(parameters, text, expect)) {
+        if let Some(text) =
+            self.text(label, quantity.text(), expect.example(), &|text| quantity_reading(parameters, text, expect))
+        {
             *quantity = text.into();
         }
     }
@@ -83,7 +99,8 @@ impl Form<'_> {
     /// Empty stands for the default, which `placeholder` names.
     pub fn optional(&mut self, label: &str, quantity: &mut Option<Quantity>, expect: Expect, placeholder: &str) {
         let parameters = self.parameters;
-        let read = |text: &str| if text.is_empty() { Reading::Fine } else { quantity_reading(parameters, text, expect) };
+        let read =
+            |text: &str| if text.is_empty() { Reading::Fine } else { quantity_reading(parameters, text, expect) };
         if let Some(text) = self.text(label, quantity.as_ref().map_or("", Quantity::text), placeholder, &read) {
             *quantity = (!text.is_empty()).then(|| text.into());
         }
@@ -96,7 +113,11 @@ impl Form<'_> {
         let mut picked = None;
         self.row(label, |ui| {
             ui.spacing_mut().interact_size.y = theme::ROW;
-            let combo = ComboBox::from_id_salt(id).selected_text(shown).width(ui.available_width()).truncate().icon(|ui, rect, _, _| chevron(ui, rect.center(), 1.0));
+            let combo = ComboBox::from_id_salt(id)
+                .selected_text(shown)
+                .width(ui.available_width())
+                .truncate()
+                .icon(|ui, rect, _, _| chevron(ui, rect.center(), 1.0));
             let list = combo.show_ui(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 ui.set_min_width(210.0);
@@ -125,19 +146,34 @@ impl Form<'_> {
 
     /// Rows that are folded away unless they hold something.
     pub fn fold(&mut self, title: &str, in_use: bool, contents: impl FnOnce(&mut Form)) {
-        let header = CollapsingHeader::new(widgets::text(self.ui, title, theme::BODY - 0.5, Ink::Muted)).id_salt(self.id.with(title)).default_open(in_use);
+        let header = CollapsingHeader::new(widgets::text(self.ui, title, theme::BODY - 0.5, Ink::Muted))
+            .id_salt(self.id.with(title))
+            .default_open(in_use);
         let (model, parameters, id) = (self.model, self.parameters, self.id.with(title));
-        header.icon(|ui, openness, response| chevron(ui, response.rect.center(), openness)).show_unindented(self.ui, |ui| {
-            contents(&mut Form { ui, model, parameters, id, wants_focus: false });
-        });
+        header.icon(|ui, openness, response| chevron(ui, response.rect.center(), openness)).show_unindented(
+            self.ui,
+            |ui| {
+                contents(&mut Form { ui, model, parameters, id, wants_focus: false });
+            },
+        );
     }
 
     /// A card for each item, which can be removed, and a way to add one.
-    pub fn list<T>(&mut self, noun: &str, items: &mut Vec<T>, least: usize, new: impl FnOnce() -> T, mut contents: impl FnMut(&mut Form, usize, &mut T)) {
+    pub fn list<T>(
+        &mut self,
+        noun: &str,
+        items: &mut Vec<T>,
+        least: usize,
+        new: impl FnOnce() -> T,
+        mut contents: impl FnMut(&mut Form, usize, &mut T),
+    ) {
         let (model, parameters, count) = (self.model, self.parameters, items.len());
         let mut removed = None;
         for (place, item) in items.iter_mut().enumerate() {
-            let card = Frame::new().stroke(Stroke::new(1.0, colour(self.ui, Ink::Hairline))).corner_radius(8).inner_margin(Margin::same(7));
+            let card = Frame::new()
+                .stroke(Stroke::new(1.0, colour(self.ui, Ink::Hairline)))
+                .corner_radius(8)
+                .inner_margin(Margin::same(7));
             let id = self.id.with((noun, place));
             card.show(self.ui, |ui| {
                 let mut form = Form { ui, model, parameters, id, wants_focus: false };

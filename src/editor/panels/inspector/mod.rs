@@ -7,9 +7,9 @@ mod figures;
 mod form;
 mod node;
 
+use crate::editor::Workspace;
 use crate::editor::commands::Command;
 use crate::editor::widgets::{self, Emphasis, Reading};
-use crate::editor::Workspace;
 use crate::model::{Edit, Element, Id};
 use crate::quantity::Expect;
 use egui::Ui;
@@ -33,7 +33,9 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
     let parameters = workspace.document.checker().parameters();
     let mut form = Form { ui, model, parameters, id: egui::Id::new(("inspector", id)), wants_focus: wants_name };
 
-    let name = element.name().and_then(|name| form.text("Name", name, "", &|name| model.name_fault(id, name).map_or(Reading::Fine, Reading::Refused)));
+    let name = element.name().and_then(|name| {
+        form.text("Name", name, "", &|name| model.name_fault(id, name).map_or(Reading::Fine, Reading::Refused))
+    });
     match &mut element {
         Element::Title(title) => {
             form.notes("Notes", &mut title.notes);
@@ -41,7 +43,10 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
         }
         Element::Parameter(parameter) => {
             form.quantity("Value", &mut parameter.value, Expect::Anything);
-            widgets::remark(form.ui, format!("Type {0} in any field, or an expression such as 2 * {0}.", parameter.name));
+            widgets::remark(
+                form.ui,
+                format!("Type {0} in any field, or an expression such as 2 * {0}.", parameter.name),
+            );
             if widgets::button(form.ui, "Delete parameter", Emphasis::Quiet).clicked() {
                 further.remove(id);
             }
@@ -52,7 +57,11 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
         Element::Pool(pool) => container::pool(&mut form, pool),
         Element::Note(note) => form.notes("Text", &mut note.text),
     }
-    if let Some(figures) = before.shared_name().and_then(|name| workspace.analysis.results()?.nodes.get(name)).filter(|_| !workspace.analysis.is_stale()) {
+    if let Some(figures) = before
+        .shared_name()
+        .and_then(|name| workspace.analysis.results()?.nodes.get(name))
+        .filter(|_| !workspace.analysis.is_stale())
+    {
         figures::show(&mut form, figures);
     }
 

@@ -12,14 +12,24 @@ const ROUTINGS: &[Choice<Routing>] = &[
 ];
 
 const BLOCKINGS: &[Choice<Blocking>] = &[
-    (Blocking::AfterService, "Finish, then wait", "The finished job keeps its replica until there is room (blocking after service)."),
-    (Blocking::BeforeService, "Stall the work", "Work stops while the job's destination is full (blocking before service)."),
+    (
+        Blocking::AfterService,
+        "Finish, then wait",
+        "The finished job keeps its replica until there is room (blocking after service).",
+    ),
+    (
+        Blocking::BeforeService,
+        "Stall the work",
+        "Work stops while the job's destination is full (blocking before service).",
+    ),
     (Blocking::RepeatFixed, "Redo, same destination", "The job is served again, then tries the same destination."),
     (Blocking::RepeatRandom, "Redo, any destination", "The job is served again, then picks a destination afresh."),
 ];
 
-pub const WHEN_FULL: &[Choice<WhenFull>] =
-    &[(WhenFull::Block, "Make them wait", "Jobs wait until there is room."), (WhenFull::Drop, "Drop them", "Jobs that find it full are lost.")];
+pub const WHEN_FULL: &[Choice<WhenFull>] = &[
+    (WhenFull::Block, "Make them wait", "Jobs wait until there is room."),
+    (WhenFull::Drop, "Drop them", "Jobs that find it full are lost."),
+];
 
 const WHEN_BLOCKED: &[Choice<WhenBlocked>] = &[
     (WhenBlocked::Drop, "Drop the job", "A job that finds its way full is lost."),
@@ -27,12 +37,24 @@ const WHEN_BLOCKED: &[Choice<WhenBlocked>] = &[
 ];
 
 pub fn scheduling(form: &mut Form, scheduling: &mut Scheduling) {
-    let sliced = if matches!(scheduling, Scheduling::TimeSliced(_)) { scheduling.clone() } else { Scheduling::TimeSliced("10 ms".into()) };
+    let sliced = if matches!(scheduling, Scheduling::TimeSliced(_)) {
+        scheduling.clone()
+    } else {
+        Scheduling::TimeSliced("10 ms".into())
+    };
     let choices = [
         (Scheduling::Fcfs, "First come, first served", "FCFS."),
-        (Scheduling::Sharing, "All share", "Every job runs at once, more slowly the more there are (processor sharing)."),
+        (
+            Scheduling::Sharing,
+            "All share",
+            "Every job runs at once, more slowly the more there are (processor sharing).",
+        ),
         (Scheduling::Priority, "By priority", "The highest priority goes next. Set priorities under Times by class."),
-        (Scheduling::Preemptive, "By priority, interrupting", "A higher priority interrupts a lower, which later resumes."),
+        (
+            Scheduling::Preemptive,
+            "By priority, interrupting",
+            "A higher priority interrupts a lower, which later resumes.",
+        ),
         (Scheduling::Lcfs, "Newest first", "LCFS."),
         (Scheduling::LcfsPreemptive, "Newest first, interrupting", "LCFS with preemption and resuming."),
         (Scheduling::Random, "In random order", "SIRO."),
@@ -90,9 +112,16 @@ fn source(form: &mut Form, source: &mut Source) {
     if let Some(every) = &mut source.every {
         form.time("Gap", every);
     }
-    let ways = [(false, "At random", "Independent arrivals at a rate (Poisson)."), (true, "With given gaps", "Regular, bursty, or any other spread of gaps.")];
+    let ways = [
+        (false, "At random", "Independent arrivals at a rate (Poisson)."),
+        (true, "With given gaps", "Regular, bursty, or any other spread of gaps."),
+    ];
     match form.pick("Arrivals", &by_gap, &ways) {
-        Some(true) => source.every = Some(Distribution::Exp(source.rate.take().map_or_else(|| "100 ms".into(), |rate| format!("1/({rate})").into()))),
+        Some(true) => {
+            source.every = Some(Distribution::Exp(
+                source.rate.take().map_or_else(|| "100 ms".into(), |rate| format!("1/({rate})").into()),
+            ))
+        }
         Some(false) => {
             let gap = source.every.take().and_then(|every| every.stated_mean().cloned());
             source.rate = Some(gap.map_or_else(|| "10/s".into(), |gap| format!("1/({gap})").into()));
@@ -100,7 +129,9 @@ fn source(form: &mut Form, source: &mut Source) {
         None => {}
     }
     form.class("Class", &mut source.class);
-    form.fold("When the way ahead is full", source.when_blocked != WhenBlocked::Drop, |form| form.choice("Then", &mut source.when_blocked, WHEN_BLOCKED));
+    form.fold("When the way ahead is full", source.when_blocked != WhenBlocked::Drop, |form| {
+        form.choice("Then", &mut source.when_blocked, WHEN_BLOCKED)
+    });
 }
 
 fn component(form: &mut Form, component: &mut Component) {
@@ -109,15 +140,27 @@ fn component(form: &mut Form, component: &mut Component) {
     form.optional(label, &mut component.replicas, Expect::PositiveCount, default);
     scheduling(form, &mut component.scheduling);
     let hosts = form.model.hosts().map(|(_, host)| (Some(host.name.clone()), host.name.as_str(), ""));
-    let hosts: Vec<Choice<Option<String>>> = std::iter::once((None, "None", "It runs on its own.")).chain(hosts).collect();
+    let hosts: Vec<Choice<Option<String>>> =
+        std::iter::once((None, "None", "It runs on its own.")).chain(hosts).collect();
     form.choice("Host", &mut component.host, &hosts);
     by_class(form, &mut component.times, true);
-    form.fold("When the way ahead is full", component.blocking != Blocking::AfterService, |form| form.choice("Then", &mut component.blocking, BLOCKINGS));
+    form.fold("When the way ahead is full", component.blocking != Blocking::AfterService, |form| {
+        form.choice("Then", &mut component.blocking, BLOCKINGS)
+    });
     form.fold("Speed by number of jobs", !component.speeds.is_empty(), |form| {
-        widgets::remark(form.ui, "Instead of replicas: its total speed with so many jobs there. The last holds from there on.");
-        form.list("speed", &mut component.speeds, 0, || "1".into(), |form, place, speed| {
-            form.quantity(&format!("With {}", place + 1), speed, Expect::PositiveAmount);
-        });
+        widgets::remark(
+            form.ui,
+            "Instead of replicas: its total speed with so many jobs there. The last holds from there on.",
+        );
+        form.list(
+            "speed",
+            &mut component.speeds,
+            0,
+            || "1".into(),
+            |form, place, speed| {
+                form.quantity(&format!("With {}", place + 1), speed, Expect::PositiveAmount);
+            },
+        );
     });
 }
 
@@ -135,26 +178,41 @@ fn unlisted_class(model: &Model, listed: &[&String]) -> String {
 fn by_class(form: &mut Form, times: &mut Times, with_priority: bool) {
     form.fold("Times by class", !times.classes.is_empty(), |form| {
         let class = unlisted_class(form.model, &times.classes.iter().map(|entry| &entry.class).collect::<Vec<_>>());
-        form.list("class", &mut times.classes, 0, || ClassTime { class, time: None, priority: None }, |form, _, entry| {
-            form.class("Class", &mut entry.class);
-            form.optional_time("Time", &mut entry.time, "As above");
-            if with_priority || entry.priority.is_some() {
-                form.optional("Priority", &mut entry.priority, Expect::Rank, "0; larger goes first");
-            }
-        });
+        form.list(
+            "class",
+            &mut times.classes,
+            0,
+            || ClassTime { class, time: None, priority: None },
+            |form, _, entry| {
+                form.class("Class", &mut entry.class);
+                form.optional_time("Time", &mut entry.time, "As above");
+                if with_priority || entry.priority.is_some() {
+                    form.optional("Priority", &mut entry.priority, Expect::Rank, "0; larger goes first");
+                }
+            },
+        );
     });
 }
 
 fn buffer(form: &mut Form, buffer: &mut Buffer) {
     form.optional("Capacity", &mut buffer.capacity, Expect::Count, "Unlimited");
     form.choice("When full", &mut buffer.when_full, WHEN_FULL);
-    for (title, label, counts) in [("Capacity by class", "Places", &mut buffer.class_capacity), ("Jobs there at the start", "Jobs", &mut buffer.initial)] {
+    for (title, label, counts) in [
+        ("Capacity by class", "Places", &mut buffer.class_capacity),
+        ("Jobs there at the start", "Jobs", &mut buffer.initial),
+    ] {
         form.fold(title, !counts.is_empty(), |form| {
             let class = unlisted_class(form.model, &counts.iter().map(|entry| &entry.class).collect::<Vec<_>>());
-            form.list("class", counts, 0, || ClassCount { class, count: "5".into() }, |form, _, entry| {
-                form.class("Class", &mut entry.class);
-                form.quantity(label, &mut entry.count, Expect::Count);
-            });
+            form.list(
+                "class",
+                counts,
+                0,
+                || ClassCount { class, count: "5".into() },
+                |form, _, entry| {
+                    form.class("Class", &mut entry.class);
+                    form.quantity(label, &mut entry.count, Expect::Count);
+                },
+            );
         });
     }
 }
