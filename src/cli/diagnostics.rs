@@ -56,15 +56,15 @@ pub fn unreadable(path: &Path, fault: &ReadError) -> String {
 
 /// The problems of a file, with their places in it.
 pub struct Diagnostics<'a> {
-    path: &'a Path,
+    input: &'a super::Input,
     opened: &'a Opened,
     problems: &'a [Problem],
     places: std::cell::OnceCell<Places<'a>>,
 }
 
 impl<'a> Diagnostics<'a> {
-    pub fn new(path: &'a Path, opened: &'a Opened, problems: &'a [Problem]) -> Self {
-        Self { path, opened, problems, places: Default::default() }
+    pub(super) fn new(input: &'a super::Input, opened: &'a Opened, problems: &'a [Problem]) -> Self {
+        Self { input, opened, problems, places: Default::default() }
     }
 
     fn places(&self) -> &Places<'a> {
@@ -76,7 +76,7 @@ impl<'a> Diagnostics<'a> {
     }
 
     fn place(&self, span: Option<Range<usize>>) -> Option<(&Path, &str, Range<usize>)> {
-        span.map(|span| (self.path, self.opened.text.as_str(), span))
+        span.map(|span| (self.input.file.as_path(), self.opened.text.as_str(), span))
     }
 
     pub fn text(&self, stream: &impl IsTerminal) -> String {
@@ -90,6 +90,11 @@ impl<'a> Diagnostics<'a> {
         if self.problems.len() > MOST_SHOWN {
             parts.push(format!("… and {} more, which `check --json` lists.\n", self.problems.len() - MOST_SHOWN));
         }
+        let settings =
+            self.input.set.iter().map(|setting| {
+                format!("note: --set made {} = {}, whatever the file says.\n", setting.name, setting.value)
+            });
+        parts.extend(settings);
         parts.join("\n")
     }
 

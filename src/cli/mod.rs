@@ -8,7 +8,7 @@ use crate::formats::{self, Opened};
 use crate::report;
 use crate::solve::{Method, Options};
 use crate::study::{self, SolveError};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use diagnostics::Diagnostics;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -52,6 +52,15 @@ struct Solve {
     /// Which engines may answer
     #[arg(long, value_enum, default_value_t)]
     method: Method,
+    /// The same seed gives the same simulation
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
+    seed: u64,
+    /// The relative half-width of the 95% intervals at which a simulation stops
+    #[arg(long, value_name = "FRACTION", default_value_t = Options::default().precision)]
+    precision: f64,
+    /// Stop a simulation after this many service completions instead
+    #[arg(long, value_name = "N")]
+    events: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -76,7 +85,10 @@ enum Status {
 pub type OpenEditor = fn(Option<PathBuf>) -> Result<(), String>;
 
 pub fn run(open_editor: OpenEditor) -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => misspelt_command().unwrap_or(error).exit(),
+    };
     let outcome = match arguments.command {
         Some(Command::Check(input)) => check(&input),
         Some(Command::Solve(arguments)) => solve(&arguments),
@@ -87,6 +99,18 @@ pub fn run(open_editor: OpenEditor) -> ExitCode {
         Status::NotAnalysed
     });
     ExitCode::from(status as u8)
+}
+
+/// The first word may be a file, so clap cannot tell that it was meant as a command.
+fn misspelt_command() -> Option<clap::Error> {
+    let word = std::env::args_os().nth(1)?.into_string().ok().filter(|word| !Path::new(word).exists())?;
+    let mut program = Arguments::command();
+    let names = program.get_subcommands().map(clap::Command::get_name);
+    let near = crate::check::nearest_name(&word, names).filter(|near| *near != word)?.to_owned();
+    Some(program.error(
+        clap::error::ErrorKind::InvalidSubcommand,
+        format!("There is no command `{word}`. Did you mean `{near}`?"),
+    ))
 }
 
 /// The error is ready to print.
@@ -131,7 +155,7 @@ fn edit(file: Option<PathBuf>, open_editor: OpenEditor) -> Outcome<Status> {
 fn check(input: &Input) -> Outcome<Status> {
     let opened = load(input)?;
     let problems = crate::check::check(&opened.model);
-    let diagnostics = Diagnostics::new(&input.file, &opened, &problems);
+    let diagnostics = Diagnostics::new(input, &opened, &problems);
     match input.json {
         true => print_json(&diagnostics.json())?,
         false if problems.is_empty() => print("No problems.\n")?,
@@ -145,15 +169,15 @@ fn check(input: &Input) -> Outcome<Status> {
 }
 
 fn solve(arguments: &Solve) -> Outcome<Status> {
-    let Solve { input, method } = arguments;
+    let Solve { ref input, method, seed, precision, events } = *arguments;
     let opened = load(input)?;
     let checker = Checker::once(&opened.model);
     let problems = checker.problems();
-    let diagnostics = Diagnostics::new(&input.file, &opened, &problems);
+    let diagnostics = Diagnostics::new(input, &opened, &problems);
     if !problems.is_empty() {
         tell(&diagnostics.text(&std::io::stderr()));
     }
-    let options = Options { method: *method };
+    let options = Options { method, seed, precision, events };
     let outcome = study::solve_checked(&opened.model, &checker, &options, &progress::Bar::new());
     match outcome {
         Ok(results) => {

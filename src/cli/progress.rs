@@ -1,6 +1,7 @@
 //! A progress bar that appears on a terminal once a solve has taken a moment.
 
-use crate::study::Observer;
+use crate::report::table::Unit;
+use crate::study::{Observer, Results};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -29,6 +30,13 @@ impl Bar {
 }
 
 impl Observer for Bar {
+    fn interim(&self, results: Results) {
+        let first = results.workloads.first().filter(|(_, figures)| figures.response_time.is_some());
+        if let Some((bar, (_, figures))) = self.shown().zip(first) {
+            bar.set_message(format!("response time {}", Unit::Time.figure(figures.response_time)));
+        }
+    }
+
     fn progress(&self, fraction: f64) {
         if let Some(bar) = self.shown() {
             bar.set_position((fraction * STEPS as f64) as u64);

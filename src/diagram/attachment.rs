@@ -16,9 +16,14 @@ pub fn connector(subject: &Subject, route: Route, busiest: f64) -> Option<Connec
     let Route { id, from, to, path, middle } = route;
     let way = subject.model.attachment(id)?;
     let traffic = subject.results.and_then(|results| results.traffic.get(&id)).filter(|_| busiest > 0.0);
-    let ink = if subject.badges.get(&id) == Some(&crate::check::Severity::Error) { Ink::Error } else { Ink::Line };
-    let stroke =
-        Stroke { ink, width: traffic.map_or(1.6, |flow| 1.2 + 2.2 * (flow / busiest) as f32), dashed: way.background };
+    let in_deadlock = !subject.stale && subject.results.is_some_and(|results| results.deadlock_cycle.contains(&id));
+    let is_wrong = in_deadlock || subject.badges.get(&id) == Some(&crate::check::Severity::Error);
+    let ink = if is_wrong { Ink::Error } else { Ink::Line };
+    let stroke = Stroke {
+        ink,
+        width: traffic.map_or(if in_deadlock { 2.8 } else { 1.6 }, |flow| 1.2 + 2.2 * (flow / busiest) as f32),
+        dashed: way.background,
+    };
 
     let mut line = path.clone();
     let mut shapes = vec![arrow_head(&mut line, ink)?];

@@ -97,6 +97,22 @@ pub fn glyph(subject: &Subject, id: Id, element: &Element) -> Option<Glyph> {
     Some(Glyph { id, area, radius: RADIUS, shapes })
 }
 
+/// A box that stretches to reach a member can cover other components, which would look as if they were in it.
+pub fn mark_bystanders(model: &Model, containers: &[Glyph], nodes: &mut [Glyph]) {
+    for container in containers {
+        let members = model.members(container.id);
+        let is_bystander = |glyph: &&mut Glyph| {
+            container.area.contains(glyph.area.centre())
+                && !members.contains(&glyph.id)
+                && model.node(glyph.id).is_some_and(|node| node.component().is_some())
+        };
+        for glyph in nodes.iter_mut().filter(is_bystander) {
+            let words = DETAIL.fit(&format!("not in {}", model.name_of(container.id)), glyph.area.width());
+            glyph.shapes.push(DETAIL.text(glyph.area.bottom().moved(0.0, 30.0), Anchor::Middle, words, Ink::Warning));
+        }
+    }
+}
+
 pub fn note(id: Id, note: &Note) -> Option<Glyph> {
     let lines = DETAIL.wrap(&note.text, NOTE_WIDTH);
     let width = lines.iter().map(|line| DETAIL.width(line)).fold(60.0, f32::max);

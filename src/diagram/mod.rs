@@ -105,7 +105,14 @@ impl<'a> Subject<'a> {
         self.results.is_some_and(|results| results.bottleneck.as_deref() == Some(name))
     }
 
+    fn is_deadlocked(&self, name: &str) -> bool {
+        self.results.is_some_and(|results| results.deadlock.iter().any(|holder| holder == name))
+    }
+
     fn heat(&self, name: &str) -> Option<Heat> {
+        if self.is_deadlocked(name) {
+            return Some(if self.stale { Heat::Stale } else { Heat::Critical });
+        }
         let load = Load::of(self.figures(name)?)?;
         Some(if self.stale { Heat::Stale } else { heat(self.results?, name, load) })
     }
@@ -133,10 +140,15 @@ impl<'a> Subject<'a> {
     }
 
     fn flag(&self, name: &str, bottom: Point) -> Vec<Shape> {
-        match self.results.filter(|_| self.is_bottleneck(name)) {
+        match self.results.filter(|_| self.is_bottleneck(name) || self.is_deadlocked(name)) {
             Some(results) => {
                 let ink = self.heat(name).map_or(Ink::Error, Ink::Heat);
-                shape::flag(bottom, if results.stable { "Bottleneck" } else { "Overloaded" }, ink)
+                let word = match results.stable {
+                    true => "Bottleneck",
+                    false if results.deadlock.is_empty() => "Overloaded",
+                    false => "Deadlock",
+                };
+                shape::flag(bottom, word, ink)
             }
             None => Vec::new(),
         }
@@ -166,6 +178,7 @@ impl Diagram {
             }
         }
         diagram.containers.sort_by(|one, other| other.area.size().total_cmp(&one.area.size()));
+        container::mark_bystanders(subject.model, &diagram.containers, &mut diagram.nodes);
         let busiest =
             subject.results.iter().flat_map(|results| results.traffic.values()).fold(0.0, |most, flow| flow.max(most));
         diagram.connectors = routes::all(subject.model, diagram.containers.iter().map(|glyph| glyph.area))

@@ -8,7 +8,7 @@ use crate::model::{Buffer, Component, Id, Kind, Node, NodeKind, Times};
 use crate::quantity::{Expect, print};
 use crate::solve::figures::{Figure, value};
 
-const WIDEST: f32 = 240.0;
+const WIDEST: f32 = 200.0;
 const PADDING: f32 = 12.0;
 const CAPTION_LINE: f32 = 16.0;
 const BUFFER_SLOTS: usize = 6;
@@ -21,7 +21,7 @@ pub fn node_area(node: &Node, centre: Point) -> Area {
         NodeKind::Component(component) => {
             (holding(144.0, if component.replicas.is_some() { 60.0 } else { 28.0 }), 76.0)
         }
-        NodeKind::Delay(_) => (holding(112.0, 52.0), 52.0),
+        NodeKind::Delay(_) => (holding(124.0, 52.0), 52.0),
         NodeKind::Buffer(_) => (96.0, 48.0),
         NodeKind::Router | NodeKind::Fork | NodeKind::Join => (48.0, 48.0),
     };

@@ -106,6 +106,11 @@ pub fn all(model: &Model, containers: impl Iterator<Item = Area>) -> Vec<Route> 
 /// Each node is given as its outline and its footprint.
 fn direct_path(sender: [Area; 2], receiver: [Area; 2]) -> Option<Vec<Point>> {
     let (start, end) = (sender[0].right(), receiver[0].left());
+    if sender[0].grown(8.0).overlaps(receiver[0].grown(8.0)) && receiver[0].min.x > sender[0].centre().x {
+        // Too close for a curve, and a detour would only hide that.
+        let start = point(start.x.min(end.x - 12.0), end.y);
+        return Some(vec![start, start.towards(end, 0.5), end]);
+    }
     if end.x - start.x >= 16.0 {
         // The straight end keeps the arrow head level.
         let level = end.moved(-10.0, 0.0);

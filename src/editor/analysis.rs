@@ -9,6 +9,9 @@ use std::time::Duration;
 /// Most solves take less than this, and waiting for them spares the eye a grey flash on every edit.
 const PATIENCE: Duration = Duration::from_millis(8);
 
+/// A simulation that merely follows an edit stops here, so that editing does not keep every core busy.
+const LIVE_PRECISION: f64 = 0.05;
+
 pub enum Status {
     /// Nothing has been asked of this drawing.
     Idle,
@@ -93,7 +96,10 @@ impl Analysis {
             } else if !document.model().nodes().any(|(id, _)| document.checker().is_reached(id)) {
                 self.results = None;
             } else if self.follows_edits {
-                self.start(document, self.options.clone());
+                self.start(
+                    document,
+                    Options { precision: self.options.precision.max(LIVE_PRECISION), ..self.options.clone() },
+                );
             }
         }
         self.listen(Duration::ZERO);
@@ -122,6 +128,9 @@ impl Analysis {
         let Status::Running { solve, progress } = &mut self.status else { return };
         let news = solve.news(patience);
         *progress = news.progress.unwrap_or(*progress);
+        if let Some(results) = news.interim {
+            (self.results, self.stale, self.version) = (Some(results), false, self.version + 1);
+        }
         let Some(outcome) = news.outcome else { return };
         self.version += 1;
         self.status = match outcome {

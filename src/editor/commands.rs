@@ -35,6 +35,8 @@ pub enum Command {
     CancelSolve,
     FollowEdits,
     UseMethod(Method),
+    /// In thousandths.
+    UsePrecision(u8),
     ShowProblems,
     Help,
 }
@@ -97,6 +99,11 @@ impl Command {
             FollowEdits => "Solve while editing",
             UseMethod(Method::Auto) => "Best method",
             UseMethod(Method::Exact) => "Exact methods only",
+            UseMethod(Method::Markov) => "Markov chain only",
+            UseMethod(Method::Simulation) => "Simulation only",
+            UsePrecision(50) => "Simulate to ±5%",
+            UsePrecision(10) => "Simulate to ±1%",
+            UsePrecision(_) => "Simulate to ±0.2%",
             ShowProblems => "Show problems",
             Help => "Gestures and keys",
         }
@@ -139,8 +146,12 @@ impl Command {
         ];
         let others = others.map(|(command, modifiers, key)| (command, KeyboardShortcut::new(modifiers, key)));
         let keys = Self::keyed().filter_map(|command| Some((command, command.shortcut()?))).chain(others);
-        let free =
-            keys.filter(|(command, _)| !typing || !matches!(command, Undo | Redo | Delete | SelectAll | Draw(_)));
+        let in_control = context.memory(|memory| memory.focused().is_some());
+        let free = keys.filter(|(command, _)| match command {
+            Delete | Draw(_) => !in_control,
+            Undo | Redo | SelectAll => !typing,
+            _ => true,
+        });
         let pressed: Vec<Self> = free
             .filter(|(_, keys)| context.input_mut(|input| input.consume_shortcut(keys)))
             .map(|(command, _)| command)
@@ -171,6 +182,7 @@ impl Editor {
         match command {
             Theme(preference) => context.options(|options| options.theme_preference == preference),
             FollowEdits => self.workspace.analysis.follows_edits,
+            UsePrecision(thousandths) => self.workspace.analysis.options.precision == f64::from(thousandths) / 1000.0,
             UseMethod(method) => self.workspace.analysis.options.method == method,
             _ => false,
         }
@@ -225,6 +237,10 @@ impl Editor {
             FollowEdits => workspace.analysis.follows_edits ^= true,
             UseMethod(method) => {
                 workspace.analysis.options.method = method;
+                workspace.analysis.solve(&workspace.document);
+            }
+            UsePrecision(thousandths) => {
+                workspace.analysis.options.precision = f64::from(thousandths) / 1000.0;
                 workspace.analysis.solve(&workspace.document);
             }
             ShowProblems => self.panels.show_problems(true),

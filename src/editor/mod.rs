@@ -113,6 +113,7 @@ impl Editor {
         if !self.files.is_asking() && !self.panels.shows_help {
             self.workspace.commands.extend(Command::pressed(context));
         }
+        self.intercept_closing(context);
         self.follow_model(context);
         panels::show(ui, self);
         egui::CentralPanel::no_frame().show(ui, |ui| self.canvas.show(ui, &mut self.workspace));

@@ -14,6 +14,7 @@ const BETWEEN_REPAINTS: Duration = Duration::from_millis(100);
 #[derive(Default)]
 pub struct News {
     pub progress: Option<f64>,
+    pub interim: Option<Results>,
     pub outcome: Option<Result<Results, SolveError>>,
 }
 
@@ -81,6 +82,11 @@ impl Shared {
 impl Observer for Shared {
     fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed)
+    }
+
+    fn interim(&self, results: Results) {
+        lock(&self.news).interim = Some(results);
+        self.context.request_repaint();
     }
 
     fn progress(&self, fraction: f64) {

@@ -162,7 +162,13 @@ impl<'a> Compiler<'a> {
         let pools =
             member_of.into_iter().filter(|_| holds_jobs).map(|pool| self.pool(pool)).collect::<Compiled<_>>()?;
         let routing = element.filter(|node| node.tag().chooses()).map_or(Routing::Random, |node| node.routing);
-        self.network.nodes.push(Node { kind: NodeKind::Delay, routing, pools, visits: Vec::new() });
+        self.network.nodes.push(Node {
+            kind: NodeKind::Delay,
+            routing,
+            is_wire: element.is_none(),
+            pools,
+            visits: Vec::new(),
+        });
         if let Some(node) = element {
             self.network.nodes[index].kind = self.kind(node)?;
         }

@@ -36,6 +36,8 @@ pub enum Part {
 pub struct Node {
     pub kind: NodeKind,
     pub routing: Routing,
+    /// It is a Delay that stands for an attachment.
+    pub is_wire: bool,
     /// The pools that it is a member of, outermost first.
     pub pools: Vec<usize>,
     pub visits: Vec<usize>,
@@ -224,6 +226,49 @@ impl Network {
             }
         }
         found
+    }
+
+    /// Whether a job can come to a dead end right after the visit, or at a Router that follows it.
+    pub fn can_end_after(&self, visit: usize) -> bool {
+        let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![visit]);
+        while let Some(visit) = pending.pop().map(|visit| &self.visits[visit]) {
+            if visit.routes.is_empty() {
+                return true;
+            }
+            let routers = visit
+                .routes
+                .iter()
+                .map(|route| route.to)
+                .filter(|to| matches!(self.node_of(*to).kind, NodeKind::Router));
+            pending.extend(routers.filter(|router| seen.insert(*router)));
+        }
+        false
+    }
+
+    /// The nodes, joined wherever a job or a call passes from one to another. A return to Users is left out.
+    pub fn graph(&self) -> petgraph::graph::DiGraph<(), ()> {
+        let mut graph = petgraph::graph::DiGraph::new();
+        self.nodes.iter().for_each(|_| _ = graph.add_node(()));
+        for visit in &self.visits {
+            let calls = visit.calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
+            let targets = visit
+                .routes
+                .iter()
+                .map(|route| route.to)
+                .chain(calls)
+                .filter(|to| !matches!(self.node_of(*to).kind, NodeKind::Users));
+            graph.extend_with_edges(targets.map(|to| (visit.node as u32, self.visits[to].node as u32)));
+        }
+        graph
+    }
+
+    /// All users and initial jobs.
+    pub fn closed_jobs(&self) -> u64 {
+        let users = self.workloads.iter().map(|workload| match workload.population {
+            Population::Closed { jobs } => jobs,
+            Population::Open { .. } => 0,
+        });
+        users.chain(self.initial.iter().map(|initial| initial.jobs)).map(u64::from).sum()
     }
 
     pub fn has_forks(&self) -> bool {

@@ -37,8 +37,8 @@ struct Pivot {
 pub struct Factors(Vec<Pivot>);
 
 impl Factors {
-    /// `budget` bounds the entries that are touched.
-    pub fn new(mut rows: Vec<Row>, budget: u64) -> Result<Self, Failure> {
+    /// `gives_up` is asked now and then, with the number of entries touched so far.
+    pub fn new(mut rows: Vec<Row>, gives_up: &dyn Fn(u64) -> bool) -> Result<Self, Failure> {
         let mut senders = vec![Vec::<u32>::new(); rows.len()];
         for (index, row) in (0..).zip(&mut rows) {
             tidy(&mut row.entries, index);
@@ -81,7 +81,7 @@ impl Factors {
                 }
                 work += (other.entries.len() + row.entries.len()) as u64;
             }
-            if work > budget {
+            if gives_up(work) {
                 return Err(Failure::TooMuchWork);
             }
             row.entries.iter().for_each(|entry| live_senders[entry.index as usize] -= 1);
@@ -178,7 +178,7 @@ mod tests {
             _ if place == inner - 1 => row(&[(place - 1, 0.5)], 0.5),
             _ => row(&[(place - 1, 0.5), (place + 1, 0.5)], 0.0),
         };
-        let factors = Factors::new((0..inner).map(step).collect(), u64::MAX).unwrap();
+        let factors = Factors::new((0..inner).map(step).collect(), &|_| false).unwrap();
         let durations = factors.totals(vec![1.0; inner as usize]);
         assert!((durations[29] - 30.0 * 70.0).abs() < 1e-8);
         let visits = factors.visits((0..inner).map(|place| f64::from(place == 29)).collect());
@@ -188,13 +188,13 @@ mod tests {
     #[test]
     fn a_tiny_exit_keeps_its_digits() {
         let rows = vec![row(&[(1, 1.0)], 0.0), row(&[(0, 1.0)], 1e-20)];
-        let visits = Factors::new(rows, u64::MAX).unwrap().visits(vec![1.0, 0.0]);
+        let visits = Factors::new(rows, &|_| false).unwrap().visits(vec![1.0, 0.0]);
         assert!((visits[1] / 1e20 - 1.0).abs() < 1e-12);
     }
 
     #[test]
     fn jobs_that_multiply_diverge() {
         let rows = vec![row(&[(1, 2.0)], -1.0), row(&[(0, 0.5)], 0.5)];
-        assert!(matches!(Factors::new(rows, u64::MAX), Err(Failure::Diverges(_))));
+        assert!(matches!(Factors::new(rows, &|_| false), Err(Failure::Diverges(_))));
     }
 }

@@ -70,7 +70,7 @@ impl Traffic {
                 pending.extend(rows[index].entries.iter().map(|entry| entry.index as usize));
             }
         }
-        let factors = Factors::new(rows, WORK_LIMIT).map_err(|failure| match failure {
+        let factors = Factors::new(rows, &|work| work > WORK_LIMIT).map_err(|failure| match failure {
             Failure::Diverges(index) => TrafficError::Multiplies(network.visits[index / 2].node),
             Failure::TooMuchWork => TrafficError::TooLarge,
         })?;

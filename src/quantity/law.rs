@@ -97,6 +97,25 @@ impl Law {
         self.moments().square
     }
 
+    /// Visits the simplest times that it is made of.
+    pub fn visit_parts(&self, visit: &mut dyn FnMut(&Self)) {
+        match self {
+            Self::Stages(parts) => parts.iter().for_each(|part| part.visit_parts(visit)),
+            Self::Mix(parts) => parts.iter().for_each(|(_, part)| part.visit_parts(visit)),
+            Self::Coxian { rates, .. } => rates.iter().for_each(|rate| visit(&Self::Exp(1.0 / rate))),
+            simple => visit(simple),
+        }
+    }
+
+    /// Whether any multiple of a possible draw is possible too.
+    pub fn takes_any_length(&self) -> bool {
+        let mut free = true;
+        self.visit_parts(&mut |part| {
+            free &= !matches!(part, Self::Fixed(_) | Self::Uniform { .. }) || part.mean() == 0.0
+        });
+        free
+    }
+
     fn moments(&self) -> Moments {
         let spread = |mean: f64, cv2: f64| Moments { mean, square: mean * mean * (1.0 + cv2) };
         let nothing = spread(0.0, 0.0);

@@ -32,11 +32,10 @@ pub fn time(seconds: f64) -> String {
     format!("{} {unit}", number(seconds * scale))
 }
 
-/// `50/s`, `2/min`.
+/// `50/s`, `2/h`. Few units, so that a column of rates can be compared at a glance.
 pub fn rate(per_second: f64) -> String {
     let (scale, unit) = match per_second.abs() {
-        0.0 | 0.1.. | ..1e-7 => (1.0, "s"),
-        0.001.. => (60.0, "min"),
+        0.0 | 0.001.. | ..1e-7 => (1.0, "s"),
         _ => (3600.0, "h"),
     };
     format!("{}/{unit}", number(per_second * scale))
@@ -49,6 +48,7 @@ pub fn percent(fraction: f64) -> String {
         ..0.05 => "<0.1%".into(),
         percent @ (..0.95 | 99.0..99.95) => format!("{}%", trimmed(&format!("{percent:.1}"))),
         99.95..99.999_999_999 => ">99.9%".into(),
+        999.5.. => ">999%".into(),
         percent => format!("{percent:.0}%"),
     }
 }
@@ -75,7 +75,7 @@ mod tests {
         assert_eq!(time(150.0), "2.5 min");
         assert_eq!(time(0.000_02), "20 µs");
         assert_eq!(rate(54.347), "54.3/s");
-        assert_eq!(rate(1.0 / 30.0), "2/min");
+        assert_eq!(rate(1.0 / 1800.0), "2/h");
         assert_eq!(number(12_500.4), "12500");
         assert_eq!(number(4.2e-7), "4.2e-7");
     }

@@ -85,7 +85,7 @@ impl Value {
         } else if positive && number == 0.0 {
             "it must be more than zero"
         } else if expect == Probability && number > 1.0 {
-            "it is more than 100%"
+            "it is more than 100% (a percentage needs its % sign)"
         } else if whole && number.abs() > LARGEST_COUNT {
             "it is more than a thousand million"
         } else if number != 0.0 && !MAGNITUDES.contains(&number.abs()) {

@@ -156,9 +156,7 @@ pub fn elements(model: &Model, results: &Results) -> Table {
             buffer.map_or(figure(own), |(_, buffer)| plus(figure(own), figure(buffer)))
         };
         let jobs = with_buffer(|node| node.jobs);
-        let is_host = model.find(name).is_some_and(|id| model.host(id).is_some());
-        let share =
-            jobs.zip(in_progress).filter(|_| !is_host).and_then(|(jobs, all)| Figure::fraction(jobs.value / all));
+        let share = jobs.zip(in_progress).and_then(|(jobs, all)| Figure::fraction(jobs.value / all));
         let idle =
             plus(own.utilization, own.blocked).map(|taken| Figure { value: (1.0 - taken.value).max(0.0), ..taken });
         let names: Vec<String> = buffer.map(|(name, _)| name).into_iter().chain([name]).cloned().collect();

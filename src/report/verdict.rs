@@ -12,6 +12,16 @@ pub struct Verdict {
 }
 
 pub fn verdict(results: &Results) -> Verdict {
+    if !results.deadlock.is_empty() {
+        let names = print::list(&results.deadlock);
+        let cause =
+            if results.deadlock.len() == 1 { "ends up waiting for itself" } else { "end up waiting for each other" };
+        let way_out = "Let one hand-over in the cycle queue without limit, or admit fewer jobs with a pool.";
+        return Verdict {
+            headline: "This design deadlocks.".into(),
+            detail: format!("Sooner or later {names} {cause}, for good. {way_out}"),
+        };
+    }
     let Some(name) = &results.bottleneck else {
         return match results.stable {
             true => Verdict {
@@ -29,16 +39,19 @@ pub fn verdict(results: &Results) -> Verdict {
         .map(|factor| (factor.value, format!("{about}{}", print::rate(factor.value * results.offered_rate))));
     if !results.stable {
         let detail = match limit {
-            Some((0.9995.., rate)) => format!("Its queue grows for ever. The load must stay below {rate}."),
+            Some((0.9995.., rate)) => format!("A queue grows for ever. The load must stay below {rate}."),
             Some((factor, rate)) => {
                 format!(
-                    "Its queue grows for ever. The design can take up to {rate}, {} less than this load.",
+                    "A queue grows for ever. The design can take up to {rate}, {} less than this load.",
                     print::percent(1.0 - factor)
                 )
             }
-            None => "Its queue grows for ever.".into(),
+            None => "A queue grows for ever.".into(),
         };
-        return Verdict { headline: format!("{name} is overloaded."), detail };
+        let has_work_to_spare = results.nodes.get(name).and_then(Load::of).is_some_and(|load| load.working < 0.995);
+        let cause =
+            if has_work_to_spare { " Its own work would fit; the time that it is held up does not." } else { "" };
+        return Verdict { headline: format!("{name} is overloaded."), detail: detail + cause };
     }
     let load = results.nodes.get(name).and_then(Load::of).unwrap_or_default();
     let lost: f64 = results.workloads.values().map(|workload| value(workload.loss_rate)).sum();
@@ -55,6 +68,12 @@ pub fn verdict(results: &Results) -> Verdict {
         }
         None => format!("It is {} busy.", print::percent(load.working)),
     };
+    if let (Some(factor), false) = (results.max_load_factor, only_sources) {
+        detail += &format!(
+            " The Sources could send {about}{} times as much before a queue grows.",
+            print::number(factor.value)
+        );
+    }
     if lost > 0.0 {
         detail += &format!(" {} of the requests are dropped.", print::percent(lost / (lost + finished)));
     }
@@ -80,7 +99,15 @@ pub fn ranking<'a>(model: &Model, results: &'a Results) -> Vec<(&'a str, Load)> 
 /// `Exact · product form`.
 pub fn provenance(results: &Results) -> String {
     match results.quality {
-        Quality::Exact => format!("Exact · {}", results.method),
+        Quality::Exact => format!(
+            "Exact · {}",
+            match results.method {
+                "convolution" => "product form",
+                "capacity" => "by the offered load",
+                "markov" => "Markov chain",
+                method => method,
+            }
+        ),
         Quality::Simulated => "Simulated · ± is the 95% interval".into(),
     }
 }

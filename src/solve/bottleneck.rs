@@ -1,7 +1,7 @@
 //! Names the part that limits throughput, as opposed to one that is only held up by it.
 
 use super::Solution;
-use super::capacity::heaviest;
+use super::capacity::{heaviest, top_rate};
 use super::figures::value;
 use crate::network::{Network, NodeKind, Part, Traffic};
 use rustc_hash::FxHashSet;
@@ -20,12 +20,18 @@ struct Judge<'a> {
 
 /// Starts at the fullest part, and moves on to what that waits for while that is nearly as full.
 pub fn find(network: &Network, traffic: &Traffic, solution: &Solution) -> Option<Part> {
+    find_from(network, traffic, solution, None)
+}
+
+/// The same, but starts at the part that jobs are known to pile up at.
+pub fn find_from(network: &Network, traffic: &Traffic, solution: &Solution, start: Option<Part>) -> Option<Part> {
     let judge = Judge { network, traffic, solution, has_forks: network.has_forks() };
     let hosts = (0..network.hosts.len()).map(Part::Host);
     let parts = hosts
         .chain(network.components().map(|(node, _)| Part::Node(node)))
         .chain((0..network.pools.len()).map(Part::Pool));
-    let (mut part, mut fullness) = heaviest(parts.map(|part| (part, judge.fullness(part))))?;
+    let with_fullness = |part| (part, judge.fullness(part));
+    let (mut part, mut fullness) = heaviest(start.map(with_fullness)).or_else(|| heaviest(parts.map(with_fullness)))?;
     let mut seen = FxHashSet::from_iter([part]);
     while judge.useful_work(part) < (1.0 - MOSTLY_WORKING) * fullness {
         let causes = judge.waits_for(part).into_iter().filter(|cause| !seen.contains(cause));
@@ -51,8 +57,16 @@ impl Judge<'_> {
             .visits
             .iter()
             .map(|visit| value(self.solution.visits[*visit].throughput) * self.network.visits[*visit].mean_time());
-        let fastest = component.speeds.iter().copied().reduce(f64::max).or(component.replicas.map(f64::from));
-        fastest.map_or(0.0, |rate| work.sum::<f64>() / rate)
+        let work: f64 = work.sum();
+        let Some(top) = top_rate(component) else { return 0.0 };
+        // What counts is its speed with all the jobs there that can come; but users only slow down what they keep busy.
+        match self.traffic.most_requests(&node.visits).filter(|_| !component.speeds.is_empty()) {
+            Some(jobs) => {
+                let speed = component.speeds.get((jobs as usize).saturating_sub(1)).unwrap_or(&top);
+                (work / speed).min(value(self.solution.part(part).utilization))
+            }
+            None => work / top,
+        }
     }
 
     /// The share of its capacity that is taken, for whatever reason, as far as that can keep a job out.

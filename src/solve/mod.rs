@@ -3,33 +3,24 @@
 mod bottleneck;
 mod capacity;
 pub mod figures;
+mod formula;
+mod growth;
+mod machine;
+mod markov;
 mod means;
+mod memory;
+mod options;
 mod product_form;
+mod simulation;
 mod solution;
 mod wide;
 
+pub use options::{Method, Options};
 pub use solution::{Engine, Outcome, Refusal, Remark, Solution};
 
 use crate::network::{Network, Part, Traffic, TrafficError};
-
-/// Which engines may answer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Method {
-    /// The best method that applies
-    #[default]
-    Auto,
-    /// An exact method, or a refusal that names what is in the way
-    Exact,
-}
-
-/// How to solve. Start from `Options::default()`.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// Which engines may answer.
-    pub method: Method,
-}
+use figures::Figure;
+use growth::Limit;
 
 /// How an engine hears that its answer is no longer wanted, and tells how far it has come.
 pub trait Watch: Sync {
@@ -37,17 +28,80 @@ pub trait Watch: Sync {
 
     fn progress(&self, fraction: f64);
 
+    /// An answer that is still being refined.
+    fn interim(&self, solution: Solution);
+
     fn proceed(&self) -> Result<(), Refusal> {
         if self.is_cancelled() { Err(Refusal::Cancelled) } else { Ok(()) }
     }
 }
 
-pub fn solve(network: &Network, _options: &Options, watch: &dyn Watch) -> Result<Solution, Refusal> {
-    if network.visits.is_empty() {
-        return Err(Remark::general("Nothing sends any jobs. Add a Source or Users.").into());
+/// What every engine is given.
+#[derive(Clone, Copy)]
+struct Question<'a> {
+    network: &'a Network,
+    traffic: &'a Traffic,
+    limit: Limit,
+    effort: Effort,
+    watch: &'a dyn Watch,
+}
+
+/// How much counted work an exact engine may do.
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    /// About two seconds' worth, because simulation is there to fall back on.
+    Brief,
+    /// A few minutes' worth.
+    Utmost,
+}
+
+type Answer = Result<Solution, Refusal>;
+
+pub fn solve(network: &Network, options: &Options, watch: &dyn Watch) -> Answer {
+    options.validate()?;
+    if network.visits.iter().all(|visit| visit.routes.is_empty()) {
+        return Err(Remark::general("No job goes anywhere yet. Attach a Source or Users to a Component.").into());
     }
-    let traffic = Traffic::of(network).map_err(explain)?;
-    product_form::solve(network, &traffic, product_form::MOST_WORK, watch)
+    let traffic = &Traffic::of(network).map_err(explain)?;
+    let effort = if options.method == Method::Auto { Effort::Brief } else { Effort::Utmost };
+    let question = Question { network, traffic, limit: growth::limit(network, traffic), effort, watch };
+    if let Limit::Load { part, load: load @ capacity::FULL.. } = question.limit {
+        if load > 1.0 + 1e-9 || !growth::is_clockwork(network) {
+            return Ok(capacity::overloaded(network, traffic, Engine::Capacity, Some(part), Figure::exact(1.0 / load)));
+        }
+    }
+    let mut solution = match options.method {
+        Method::Markov => markov::solve(question),
+        Method::Simulation => simulation::solve(question, options),
+        Method::Exact => exactly(question),
+        Method::Auto => match exactly(question) {
+            Err(Refusal::Declined(_)) => simulation::solve(question, options),
+            answer => answer,
+        },
+    }?;
+    if solution.outcome == Outcome::Stable {
+        solution.notes.extend(memory::rhythm(network, traffic).into_iter().chain(memory::starvation(network, traffic)));
+    }
+    Ok(solution)
+}
+
+/// Tries the exact engines from the cheapest up. A refusal gives the reasons of the first and the last.
+fn exactly(question: Question) -> Answer {
+    let mut reasons = match product_form::solve(question) {
+        Err(Refusal::Declined(reasons)) => reasons,
+        answer => return answer,
+    };
+    if let Some(solution) = formula::solve(question)? {
+        return Ok(solution);
+    }
+    markov::solve(question).map_err(|refusal| match refusal {
+        Refusal::Declined(more) => {
+            reasons.insert(0, Remark::general("No exact method applies."));
+            reasons.extend(more);
+            Refusal::Declined(reasons)
+        }
+        cancelled => cancelled,
+    })
 }
 
 fn explain(error: TrafficError) -> Remark {

@@ -1,6 +1,7 @@
 //! What an engine returns: an answer in the network's indices, or why it has none.
 
 use super::figures::{ClassResult, Figure, NodeResult, Quality, WorkloadResult};
+use super::machine::deadlock::Deadlock;
 use crate::network::{Network, Part};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +10,9 @@ pub enum Engine {
     Capacity,
     ProductForm,
     Convolution,
+    Formula,
+    Markov,
+    Simulation,
 }
 
 impl Engine {
@@ -17,11 +21,14 @@ impl Engine {
             Self::Capacity => "capacity",
             Self::ProductForm => "product form",
             Self::Convolution => "convolution",
+            Self::Formula => "formula",
+            Self::Markov => "markov",
+            Self::Simulation => "simulation",
         }
     }
 
     pub fn quality(self) -> Quality {
-        Quality::Exact
+        if self == Self::Simulation { Quality::Simulated } else { Quality::Exact }
     }
 }
 
@@ -45,12 +52,12 @@ impl Remark {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
     Cancelled,
-    Declined(Remark),
+    Declined(Vec<Remark>),
 }
 
 impl From<Remark> for Refusal {
     fn from(remark: Remark) -> Self {
-        Self::Declined(remark)
+        Self::Declined(vec![remark])
     }
 }
 
@@ -58,6 +65,7 @@ impl From<Remark> for Refusal {
 pub enum Outcome {
     Stable,
     Overloaded,
+    Deadlocked(Deadlock),
 }
 
 #[derive(Clone, Debug)]
@@ -89,6 +97,21 @@ impl Solution {
             pools: vec![NodeResult::default(); network.pools.len()],
             visits: vec![ClassResult::default(); network.visits.len()],
         }
+    }
+
+    pub(super) fn deadlocked(network: &Network, engine: Engine, deadlock: Deadlock) -> Self {
+        Self::blank(network, engine, Outcome::Deadlocked(deadlock))
+    }
+
+    /// Takes out every figure that depends on the lengths of the queues.
+    pub(super) fn forget_averages(&mut self) {
+        for figures in &mut self.workloads {
+            (figures.response_time, figures.p50, figures.p95, figures.p99) = (None, None, None, None);
+        }
+        for figures in self.nodes.iter_mut().chain(&mut self.hosts).chain(&mut self.pools) {
+            (figures.jobs, figures.response_time, figures.queue_lengths) = (None, None, Vec::new());
+        }
+        self.visits.iter_mut().for_each(|figures| (figures.jobs, figures.response_time) = (None, None));
     }
 
     pub fn part(&self, part: Part) -> &NodeResult {

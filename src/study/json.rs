@@ -23,6 +23,9 @@ impl Serialize for Results {
         map.serialize_entry("quality", &self.quality)?;
         map.serialize_entry("notes", &self.notes)?;
         map.serialize_entry("stable", &self.stable)?;
+        if !self.deadlock.is_empty() {
+            map.serialize_entry("deadlock", &self.deadlock)?;
+        }
         map.serialize_entry("bottleneck", &self.bottleneck)?;
         figures(&mut map, &[("max_load_factor", self.max_load_factor)])?;
         map.serialize_entry("workloads", &self.workloads)?;

@@ -40,6 +40,9 @@ pub trait Observer: Sync {
 
     /// Roughly how far the current engine has come, from 0 to 1.
     fn progress(&self, _fraction: f64) {}
+
+    /// Results of a simulation that is still running. Each has narrower intervals than the last.
+    fn interim(&self, _results: Results) {}
 }
 
 impl Observer for () {}
@@ -66,11 +69,11 @@ pub(crate) fn solve_checked(
     let (network, origins) = network::compile(model, checker)
         .map_err(|error| SolveError::Declined { element: None, reason: format!("A value cannot be used: {error}.") })?;
     let name = |solution: Solution| Results::new(model, &network, &origins, solution);
-    solve::solve(&network, options, &Relay { observer }).map(name).map_err(|refusal| match refusal {
+    solve::solve(&network, options, &Relay { observer, name: &name }).map(name).map_err(|refusal| match refusal {
         Refusal::Cancelled => SolveError::Cancelled,
-        Refusal::Declined(remark) => SolveError::Declined {
-            element: subject(model, &origins, &remark),
-            reason: sentence(model, &origins, &remark),
+        Refusal::Declined(remarks) => SolveError::Declined {
+            element: remarks.iter().rev().find_map(|remark| subject(model, &origins, remark)),
+            reason: remarks.iter().map(|remark| sentence(model, &origins, remark)).collect::<Vec<_>>().join(" "),
         },
     })
 }
@@ -85,6 +88,7 @@ fn sentence(model: &Model, origins: &Origins, remark: &Remark) -> String {
 
 struct Relay<'a> {
     observer: &'a dyn Observer,
+    name: &'a (dyn Fn(Solution) -> Results + Sync),
 }
 
 impl Watch for Relay<'_> {
@@ -94,6 +98,10 @@ impl Watch for Relay<'_> {
 
     fn progress(&self, fraction: f64) {
         self.observer.progress(fraction);
+    }
+
+    fn interim(&self, solution: Solution) {
+        self.observer.interim((self.name)(solution));
     }
 }
 

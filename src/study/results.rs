@@ -1,11 +1,11 @@
 //! A solution under the names of the model.
 
 use crate::model::{Id, Kind, Model};
-use crate::network::{Network, Origins, Part, Population};
+use crate::network::{Network, NodeKind, Origins, Part, Population};
 use crate::solve::figures::{Figure, NodeResult, Quality, WorkloadResult, value};
 use crate::solve::{Outcome, Solution};
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a design performs. Serialized, it is what `plimsoll solve --json` prints.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,8 +19,10 @@ pub struct Results {
     pub quality: Quality,
     /// What else the reader should know.
     pub notes: Vec<String>,
-    /// False if a queue grows for ever.
+    /// False if a queue grows for ever or the design deadlocks.
     pub stable: bool,
+    /// The components that hold each other in a deadlock, sorted. Empty if there is none.
+    pub deadlock: Vec<String>,
     /// The component, host or pool that limits throughput.
     pub bottleneck: Option<String>,
     /// How many times all Sources' rates can be multiplied before a queue grows for ever.
@@ -29,6 +31,8 @@ pub struct Results {
     pub workloads: IndexMap<String, WorkloadResult>,
     /// The components, buffers, delays, joins, hosts and pools that jobs reach, by name.
     pub nodes: IndexMap<String, NodeResult>,
+    /// The attachments on the cycles of the deadlock.
+    pub(crate) deadlock_cycle: Vec<Id>,
     /// The sum of the Sources' rates.
     pub(crate) offered_rate: f64,
     /// Roughly how many jobs a second take each attachment: enough to draw its width.
@@ -59,7 +63,15 @@ impl Results {
         parts.sort_by_key(|part| origins.of(*part));
         let rate = |population| if let Population::Open { rate } = population { rate } else { 0.0 };
         let starts = network.workloads.iter().map(|workload| name(origins.nodes[network.visits[workload.start].node]));
+        let (mut deadlock, mut deadlock_cycle) = (Vec::new(), Vec::new());
+        if let Outcome::Deadlocked(found) = &solution.outcome {
+            deadlock.extend(found.holders.iter().map(|part| name(origins.of(*part))));
+            deadlock.sort();
+            deadlock_cycle = attachments_among(network, origins, &found.parts);
+        }
         Self {
+            deadlock,
+            deadlock_cycle,
             name: model.name().to_owned(),
             method: solution.engine.name(),
             quality: solution.engine.quality(),
@@ -84,6 +96,38 @@ impl Results {
             throughput => Some(throughput * workload.response_time?.value),
         };
         self.workloads.values().map(in_progress).sum()
+    }
+}
+
+/// The attachments by which jobs pass from one of the parts to another, directly or through nodes that serve nobody.
+fn attachments_among(network: &Network, origins: &Origins, parts: &[Part]) -> Vec<Id> {
+    let is_part = |node: usize| {
+        parts.contains(&Part::Node(node))
+            || network.nodes[node].pools.iter().any(|pool| parts.contains(&Part::Pool(*pool)))
+    };
+    let is_passage =
+        |node: usize| network.nodes[node].component().is_none() && !matches!(network.nodes[node].kind, NodeKind::Users);
+    let mut ways = Vec::new();
+    for visit in &network.visits {
+        let steps = visit
+            .routes
+            .iter()
+            .map(|route| (route.to, route.attachment))
+            .chain(visit.calls.iter().map(|call| (call.to, call.attachment)));
+        ways.extend(steps.map(|(to, attachment)| (visit.node, network.visits[to].node, attachment)));
+    }
+    ways.retain(|(from, to, _)| [*from, *to].into_iter().all(|node| is_part(node) || is_passage(node)));
+    // Trims the ways that lead in from outside or out to nowhere.
+    loop {
+        let (senders, receivers): (FxHashSet<usize>, FxHashSet<usize>) =
+            ways.iter().map(|(from, to, _)| (*from, *to)).unzip();
+        let before = ways.len();
+        ways.retain(|(from, to, _)| {
+            (is_part(*from) || receivers.contains(from)) && (is_part(*to) || senders.contains(to))
+        });
+        if ways.len() == before {
+            return ways.into_iter().map(|(.., attachment)| origins.attachments[attachment]).collect();
+        }
     }
 }
 

@@ -67,6 +67,8 @@ pub struct Trace {
     /// The starting states come first.
     pub states: Vec<State>,
     pub copies: IndexMap<Scope, Copies, FxBuildHasher>,
+    /// It meets an attachment that is in error.
+    pub is_cut_short: bool,
     classes: IndexSet<String, FxBuildHasher>,
 }
 
@@ -98,6 +100,7 @@ impl Trace {
             start,
             states: Vec::new(),
             copies: IndexMap::default(),
+            is_cut_short: false,
             classes: classes.into_iter().collect(),
         };
         let mut walk = Walk { view, trace, known: FxHashMap::default() };
@@ -211,6 +214,7 @@ impl Walk<'_> {
                 LinkRole::Background => Scope::Background,
                 LinkRole::CertainCall | LinkRole::PossibleCall => Scope::Call,
             };
+            self.trace.is_cut_short |= link.to.is_none();
             let Some(node) = link.to else { continue };
             let class =
                 link.becomes.as_ref().map_or(place.class, |class| self.trace.classes.insert_full(class.clone()).0);

@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::check::flow::{End, Scope, Start, Trace};
+use crate::model::{Node, NodeKind, WhenFull};
+use crate::quantity::{Expect, Quantity};
 
 pub fn check(view: &View, workload: Id) -> Found {
     let trace = view.trace(workload)?;
@@ -49,7 +51,10 @@ pub fn check(view: &View, workload: Id) -> Found {
         // Other workloads may rightly leave here.
         let arrivals = view.arrivals(subjects[0]);
         let class = (arrivals.len() > 1).then(|| trace.class(state).to_owned());
+        let mut others = view.traces().filter(|other| other.origin != workload);
+        let is_shared = others.any(|other| other.arrivals().contains(&(subjects[0], trace.class(state))));
         match way {
+            _ if is_shared => problem,
             _ if !state.kind.chooses() && way.is_none() => problem,
             Some(_) if class.is_some() => problem,
             Some((_, way)) => problem.fixed_by(
@@ -61,7 +66,59 @@ pub fn check(view: &View, workload: Id) -> Found {
             }
         }
     };
-    Some(leaks.map(report).collect())
+    Some(leaks.map(report).chain(users.is_none().then(|| dropped(view, trace)).flatten()).collect())
+}
+
+/// Users get their dropped jobs back, but nothing brings back an initial job.
+fn dropped(view: &View, trace: &Trace) -> Option<Problem> {
+    let count = |owner: Id, quantity: &Quantity| view.number(owner, quantity, Expect::Count).unwrap_or(0.0);
+    let most_jobs = |node: Id| -> f64 {
+        let passing = view.traces().filter(|other| other.states.iter().any(|state| state.place.node == node));
+        let jobs = |other: &Trace| match view.node(other.origin).map(|origin| &origin.kind) {
+            Some(NodeKind::Buffer(buffer)) => {
+                buffer.initial.iter().map(|entry| count(other.origin, &entry.count)).sum()
+            }
+            Some(NodeKind::Users(users)) => count(other.origin, &users.count),
+            _ => f64::INFINITY,
+        };
+        passing.map(jobs).sum()
+    };
+    let mut awaited = trace.states.iter().filter(|state| state.place.scope != Scope::Background);
+    let culprit = awaited.find_map(|state| {
+        let node = state.place.node;
+        let drops = |id: &Id| match view.element(*id) {
+            Some(Element::Pool(pool)) => pool.when_full == WhenFull::Drop && count(*id, &pool.limit) < most_jobs(node),
+            Some(Element::Node(Node { kind: NodeKind::Buffer(buffer), .. })) if buffer.when_full == WhenFull::Drop => {
+                let own = buffer
+                    .class_capacity
+                    .iter()
+                    .filter(|entry| entry.class == trace.class(state))
+                    .map(|entry| &entry.count);
+                let takers = view.outgoing(node).into_iter().filter_map(|(_, way)| view.find(&way.to));
+                let replicas = |taker: Id| {
+                    view.node(taker)
+                        .and_then(|taker| taker.component()?.replicas.as_ref())
+                        .map_or(1.0, |replicas| count(taker, replicas))
+                };
+                let in_service: f64 = takers.map(replicas).sum();
+                own.chain(&buffer.capacity).any(|places| count(node, places) + in_service < most_jobs(node))
+            }
+            _ => false,
+        };
+        view.mentioning(node).iter().copied().chain([node]).find(drops)
+    })?;
+    let message = format!(
+        "The initial jobs of {} can be dropped at {}, and nothing replaces them.",
+        view.label(trace.origin),
+        view.label(culprit)
+    );
+    Some(Problem::new(
+        view,
+        Rule::ClosedLeak,
+        &[culprit],
+        message,
+        "Make jobs wait there when it is full, or give it room for all of them.",
+    ))
 }
 
 /// Initial jobs among a Source's own are only how the system starts, and leave like the rest.
@@ -84,5 +141,6 @@ fn is_opening_backlog(view: &View, trace: &Trace, classes: &[String]) -> bool {
         false
     };
     let distinct: indexmap::IndexSet<&String> = classes.iter().collect();
-    distinct.into_iter().enumerate().all(|(start, class)| supplied(class) || !can_leave(start))
+    distinct.iter().any(|class| supplied(class))
+        && distinct.iter().enumerate().all(|(start, class)| supplied(class) || !can_leave(start))
 }

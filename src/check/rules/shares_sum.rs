@@ -23,14 +23,22 @@ pub fn check(view: &View, id: Id) -> Found {
         let message = format!("The shares out of {}{whose} add up to {}, not 100%.", node.name, percent(total));
         let problem =
             Problem::new(view, Rule::SharesSum, &[id], message, "An attachment without a share takes what is left.");
-        let (last, _) = *group.last()?;
-        Some(if total < 1.0 {
-            let label = format!("Send the rest to {}", view.attachment(last)?.to);
-            problem.fixed_by(label, Repair::SetShares(vec![(last, None)]))
-        } else {
-            let scaled =
-                group.iter().map(|(way, share)| (*way, share.map(|share| Quantity::from(percent(share / total)))));
-            problem.fixed_by("Scale them to 100%", Repair::SetShares(scaled.collect()))
+        // A share that comes from a parameter is never overwritten, and no attachment is left with nothing.
+        let is_literal = |way: Id| {
+            view.numbers(way).is_some_and(|way| matches!(way, Element::Attachment(way) if way.share.as_ref().is_some_and(|share| share.names().is_empty())))
+        };
+        let can_yield = |(way, share): &&(Id, Option<f64>)| is_literal(*way) && total - share.unwrap_or(0.0) < 1.0;
+        Some(match group.iter().rfind(can_yield) {
+            _ if total > 1.0 && group.iter().all(|(way, _)| is_literal(*way)) => {
+                let scaled =
+                    group.iter().map(|(way, share)| (*way, share.map(|share| Quantity::from(percent(share / total)))));
+                problem.fixed_by("Scale them to 100%", Repair::SetShares(scaled.collect()))
+            }
+            Some((way, _)) => problem.fixed_by(
+                format!("Give {} what is left", view.attachment(*way)?.to),
+                Repair::SetShares(vec![(*way, None)]),
+            ),
+            None => problem,
         })
     };
     Some(groups.into_iter().filter_map(report).collect())

@@ -196,6 +196,8 @@ fn ways_out() {
         false,
     );
     accepts(drawing(r#"Buffer(name: "B", initial: {"job": 3}),"#, "In>B; B>A", ""));
+    let lossy = r#"Buffer(name: "P", initial: {"job": 3}), Buffer(name: "Q", capacity: 1, when_full: Drop),"#;
+    finds(drawing(lossy, "P>A; A>Q; Q>B; B>P", ""), Rule::ClosedLeak, "can be dropped at Q", false);
     finds(wired("Users>A; In>A; A>Users"), Rule::WrongReturn, "A job of In can come to Users", false);
     finds(wired("Users>A; A>B: call: true; B>Users; A>Users"), Rule::WrongReturn, "A call", false);
     finds(

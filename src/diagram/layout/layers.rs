@@ -23,10 +23,19 @@ struct Cell {
     neighbours: Vec<usize>,
 }
 
+/// Whether the node has no attachment and is in no container.
+pub fn is_loose(model: &Model, id: Id) -> bool {
+    let name = model.name_of(id);
+    [model.outgoing(name), model.incoming(name), model.mentioning(name)].iter().all(|ids| ids.is_empty())
+        && model.node(id).is_some_and(|node| node.host().is_none())
+}
+
 pub fn centres(model: &Model) -> Vec<(Id, Point)> {
     let mut cells = cells(model);
     let mut columns = vec![Vec::new(); cells.iter().map(|cell| cell.column + 1).max().unwrap_or(0)];
-    for (index, cell) in cells.iter_mut().enumerate() {
+    for (index, cell) in
+        cells.iter_mut().enumerate().filter(|(_, cell)| !cell.node.is_some_and(|id| is_loose(model, id)))
+    {
         cell.y = columns[cell.column].len() as f32 * ROW;
         columns[cell.column].push(index);
     }
@@ -43,7 +52,8 @@ pub fn centres(model: &Model) -> Vec<(Id, Point)> {
         cells[*cell].node.and_then(|id| model.node(id)).map_or(0.0, |node| footprint(node, Point::default()).width())
     };
     let mut left = 0.0;
-    let mut centres = Vec::new();
+    let mut centres: Vec<_> =
+        model.nodes().filter(|(id, _)| is_loose(model, *id)).map(|(id, _)| (id, Point::default())).collect();
     for column in &columns {
         let width = column.iter().map(width).fold(0.0, f32::max);
         let snapped = |value: f32| (value / 10.0).round() * 10.0;
@@ -141,7 +151,11 @@ fn separate_containers(model: &Model, cells: &mut [Cell]) {
         node.host().and_then(|host| model.find(host)).or_else(|| model.mentioning(&node.name).first().copied())
     };
     let mut blocks = BTreeMap::<(Option<Id>, usize), Vec<usize>>::new();
-    for (index, id) in cells.iter().enumerate().filter_map(|(index, cell)| Some((index, cell.node?))) {
+    for (index, id) in cells
+        .iter()
+        .enumerate()
+        .filter_map(|(index, cell)| Some((index, cell.node.filter(|id| !is_loose(model, *id))?)))
+    {
         blocks.entry(container(id).map_or((None, index), |container| (Some(container), 0))).or_default().push(index);
     }
     if blocks.keys().all(|(container, _)| container.is_none()) {

@@ -54,7 +54,17 @@ impl Draft {
     }
 
     fn place_all_nodes(&mut self) {
-        layers::centres(&self.model).into_iter().for_each(|(id, centre)| self.place(id, centre));
+        let (loose, attached): (Vec<_>, Vec<_>) =
+            layers::centres(&self.model).into_iter().partition(|(id, _)| layers::is_loose(&self.model, *id));
+        // Nodes that are attached to nothing go in rows below, not in one tall column.
+        let top = attached.iter().map(|(_, centre)| centre.y + 160.0).reduce(f32::max).unwrap_or(0.0);
+        let columns = (loose.len() as f32).sqrt().ceil().max(5.0) as usize;
+        let spot =
+            |place: usize| point(70.0 + 220.0 * (place % columns) as f32, top + 130.0 * (place / columns) as f32);
+        attached
+            .into_iter()
+            .chain(loose.iter().enumerate().map(|(place, (id, _))| (*id, spot(place))))
+            .for_each(|(id, centre)| self.place(id, centre));
     }
 
     /// Each goes to the right of something that feeds it, or else below the drawing, and then down until it is clear.

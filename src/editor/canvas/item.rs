@@ -4,7 +4,7 @@ use crate::diagram::colour::Ink;
 use crate::diagram::geometry::{Area, Point};
 use crate::diagram::shape::{Shape, Stroke, outlined};
 use crate::diagram::{EMPTY_CONTAINER, symbol};
-use crate::model::{Element, Host, Kind, Model, Node, Note, Pool, Scheduling, WhenFull};
+use crate::model::{Element, Host, Kind, Model, Node, NodeKind, Note, Pool, Scheduling, Source, Users, WhenFull};
 use egui::Key;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,7 +91,17 @@ impl Item {
         let name = model.free_name(self.name());
         let frame = Some(Area::around(centre, EMPTY_CONTAINER[0], EMPTY_CONTAINER[1]).into());
         match self {
-            Self::Node(kind) => Node { at: Some(centre.into()), ..Node::new(kind, name) }.into(),
+            Self::Node(kind) => {
+                let mut node = Node { at: Some(centre.into()), ..Node::new(kind, name) };
+                // A second workload gets a class of its own, or its jobs could not be told apart.
+                let is_second = model.nodes().any(|(_, other)| matches!(other.tag(), Kind::Source | Kind::Users));
+                if let (NodeKind::Source(Source { class, .. }) | NodeKind::Users(Users { class, .. }), true) =
+                    (&mut node.kind, is_second)
+                {
+                    *class = node.name.to_lowercase();
+                }
+                node.into()
+            }
             Self::Host => {
                 Host { name, cores: None, speed: None, scheduling: Scheduling::Sharing, notes: String::new(), frame }
                     .into()

@@ -91,13 +91,10 @@ impl Canvas {
         let (painter, transform) = (ui.painter_at(rect), self.camera.transform);
         painter.rect_filled(rect, 0, colour(ui, Ink::Canvas));
         overlay::dots(ui, &painter, transform);
-        let underlay = overlay::attachment_halos(&self.scene, &workspace.selection, feedback.lit_attachment);
+        let mut underlay = overlay::attachment_halos(&self.scene, &workspace.selection, feedback.lit_attachment);
+        underlay.extend(overlay::selection(&self.scene, &workspace.selection));
         self.scene.draw(&painter, transform, paint::convert(&painter, transform, &underlay));
-        painter.extend(paint::convert(
-            &painter,
-            transform,
-            overlay::selection(&self.scene, &workspace.selection).iter().chain(&feedback.shapes),
-        ));
+        painter.extend(paint::convert(&painter, transform, &feedback.shapes));
         overlay::describe(ui, &self.scene, transform, rect, workspace, self.tool.is_idle());
         if workspace.analysis.results().is_some() {
             overlay::legend(ui, rect, workspace);

@@ -52,7 +52,28 @@ impl Welcome {
             false,
             Ink::Muted,
         );
-        put_text(ui, line(88.0), Align::Center, "OR OPEN AN EXAMPLE", theme::CAPS, true, Ink::Muted);
+        let middle = block.center().x - 42.0;
+        put_text(
+            ui,
+            line(84.0).with_min_x(middle + 2.0),
+            Align::Min,
+            "or start from an example:",
+            theme::BODY,
+            false,
+            Ink::Muted,
+        );
+        let link = put_text(
+            ui,
+            line(84.0).with_max_x(middle - 2.0),
+            Align::Max,
+            "Open a file",
+            theme::BODY,
+            false,
+            Ink::Accent,
+        );
+        let link = ui.interact(link, "open a file".into(), Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
+        link.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, "Open a file"));
+        workspace.commands.extend(link.clicked().then_some(Command::Open));
 
         for (index, (example, diagram)) in EXAMPLES.iter().zip(&self.thumbnails).enumerate() {
             let corner =

@@ -132,11 +132,18 @@ impl Editor {
             Some(Dialog::Picking { picker: Picker::new(context, purpose, &suggestion, self.files.native), then });
     }
 
-    pub(super) fn attend_to_files(&mut self, context: &Context) {
+    /// Comes before the panels, so that text still being typed is committed before the question is asked.
+    pub(super) fn intercept_closing(&mut self, context: &Context) {
         if context.input(|input| input.viewport().close_requested()) && !self.files.may_close {
             context.send_viewport_cmd(ViewportCommand::CancelClose);
-            self.request(context, Intent::Quit);
+            self.workspace.commands.push(super::commands::Command::Quit);
+        } else if context.input(|input| input.raw.dropped_files.is_empty()) {
+            return;
         }
+        context.memory_mut(egui::Memory::stop_text_input);
+    }
+
+    pub(super) fn attend_to_files(&mut self, context: &Context) {
         let dropped = context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
         if let Some(path) = dropped.filter(|_| !self.files.is_asking()) {
             self.request(context, Intent::OpenPath(path));

@@ -1,6 +1,6 @@
 //! The verdict in one sentence, the fullest parts, and each workload's response time.
 
-use crate::check::Severity;
+use crate::check::{Rule, Severity};
 use crate::diagram::colour::{Heat, Ink};
 use crate::diagram::geometry::{Area, point};
 use crate::diagram::{Load, heat, shape};
@@ -12,6 +12,7 @@ use crate::model::Id;
 use crate::quantity::print;
 use crate::report::table::Unit;
 use crate::report::verdict::{ranking, verdict};
+use crate::solve::Method;
 use crate::study::Results;
 use egui::{Align, Label, Rect, Ui, vec2};
 
@@ -29,7 +30,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
     ui.set_min_height(LEAST_HEIGHT.min(ui.ctx().content_rect().height() * 0.28));
     widgets::section(ui, "Bottlenecks");
     let analysis = &workspace.analysis;
-    let mut chosen = None;
+    let (mut chosen, mut way_out) = (None, None);
     match (analysis.status(), analysis.results()) {
         (Status::Mistakes, _) => {
             let errors: Vec<_> =
@@ -52,12 +53,31 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
         }
         (Status::Declined { element, reason }, _) => {
             statement(ui, "No answer for this design.", reason, Ink::Text);
+            if analysis.options.method != Method::Auto
+                && widgets::button(ui, "Use the best method", Emphasis::Plain).clicked()
+            {
+                workspace.commands.push(Command::UseMethod(Method::Auto));
+            }
             let element = element.as_ref().and_then(|name| Some((name, workspace.model().find(name)?)));
             chosen = element
                 .filter(|(name, _)| widgets::button(ui, &format!("Show {name}"), Emphasis::Quiet).clicked())
                 .map(|(_, id)| id);
         }
-        (_, Some(results)) => chosen = answer(ui, workspace, results),
+        (_, Some(results)) => {
+            chosen = answer(ui, workspace, results);
+            let risks = workspace
+                .document
+                .problems()
+                .iter()
+                .filter(|problem| problem.rule == Rule::DeadlockRisk && !analysis.is_stale());
+            let fix = risks
+                .filter(|risk| risk.elements.iter().any(|name| results.deadlock.contains(name)))
+                .find_map(|risk| risk.fix.as_ref());
+            ui.add_space(6.0);
+            way_out = fix
+                .filter(|fix| widgets::button(ui, &fix.label, Emphasis::Plain).clicked())
+                .map(|fix| fix.edit(workspace.model()));
+        }
         (Status::Running { .. }, None) => statement(ui, "Solving…", "You can go on editing.", Ink::Muted),
         (_, None) if workspace.model().nodes().any(|(id, _)| workspace.document.checker().is_reached(id)) => {
             statement(ui, "Not solved yet.", "Press Solve to see where the load goes.", Ink::Muted);
@@ -65,6 +85,9 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
         (_, None) => {
             statement(ui, "Nothing to solve yet.", "Draw a Source or Users, and attach it to a Component.", Ink::Muted)
         }
+    }
+    if let Some(edit) = way_out {
+        workspace.document.apply(edit);
     }
     if let Some(id) = chosen {
         workspace.reveal([id]);

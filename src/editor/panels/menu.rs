@@ -33,7 +33,9 @@ pub fn bar(ui: &mut Ui, editor: &mut Editor) {
             entries(ui, editor, [AddParameter, Arrange, ShowProblems]);
         });
         let methods: Vec<Command> = Method::value_variants().iter().copied().map(UseMethod).collect();
-        ui.menu_button("Analyse", |ui| groups(ui, editor, &[&[Solve, CancelSolve, FollowEdits], &methods]));
+        ui.menu_button("Analyse", |ui| {
+            groups(ui, editor, &[&[Solve, CancelSolve, FollowEdits], &methods, &[50, 10, 2].map(UsePrecision)])
+        });
         ui.menu_button("Help", |ui| entries(ui, editor, [Help]));
     });
 }

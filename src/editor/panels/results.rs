@@ -9,7 +9,7 @@ use crate::study::Results;
 use egui::{Align, Rect, ScrollArea, Sense, Ui, WidgetInfo, WidgetType, vec2};
 
 const WIDEST_COLUMN: f32 = 150.0;
-const NARROWEST_NAME: f32 = 170.0;
+const NARROWEST_NAME: f32 = 150.0;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Order {
@@ -33,7 +33,7 @@ fn cell(row: Rect, columns: usize, column: Option<usize>) -> Rect {
     match column {
         None => row.with_max_x(first),
         Some(column) => {
-            row.with_min_x(first + width * column as f32 + 4.0).with_max_x(first + width * (column + 1) as f32)
+            row.with_min_x(first + width * column as f32 + 10.0).with_max_x(first + width * (column + 1) as f32)
         }
     }
 }
@@ -131,11 +131,14 @@ impl Sheet {
                 false => " ↑",
             };
             let align = if place.is_some() { Align::Max } else { Align::Min };
+            // In a narrow column the first word says enough, and the tooltip the rest.
+            let shown =
+                if rect.width() < 7.0 * title.len() as f32 { title.split(' ').next().unwrap_or(title) } else { title };
             put_text(
                 ui,
                 rect,
                 align,
-                &format!("{title}{arrow}"),
+                &format!("{shown}{arrow}"),
                 theme::SMALL,
                 true,
                 if response.hovered() { Ink::Text } else { Ink::Muted },

@@ -88,7 +88,8 @@ impl Field<'_> {
                 focus_and_select(ui.ctx(), self.id, &typed);
             }
         }
-        if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape)) {
+        // Enter cannot end a note, so Escape does.
+        if !self.multiline && response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape)) {
             current.clone_into(&mut typed);
         }
 

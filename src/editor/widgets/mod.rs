@@ -48,11 +48,12 @@ pub fn name(response: &Response, name: &str) {
 }
 
 pub fn button(ui: &mut Ui, label: &str, emphasis: Emphasis) -> Response {
+    let centred = |label: RichText| Button::new((egui::Atom::grow(), label, egui::Atom::grow())).gap(0.0);
     let button = match emphasis {
         Emphasis::Primary => {
-            Button::new(strong(ui, label, theme::BODY, Ink::Inverse)).fill(colour(ui, Ink::Accent)).stroke(Stroke::NONE)
+            centred(strong(ui, label, theme::BODY, Ink::Inverse)).fill(colour(ui, Ink::Accent)).stroke(Stroke::NONE)
         }
-        Emphasis::Plain => Button::new(label),
+        Emphasis::Plain => centred(label.into()),
         Emphasis::Quiet => {
             return ui
                 .add(Button::new(text(ui, label, theme::BODY - 0.5, Ink::Accent)).frame(false))

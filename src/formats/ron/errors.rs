@@ -47,9 +47,14 @@ pub fn explain(text: &str, error: &SpannedError) -> ReadError {
             .hinting("A time is written with its spread, as in `Exp(\"20 ms\")`; a choice as in `Sharing`.")
             .at(text, end..end),
         Error::ExpectedComma | Error::ExpectedStructLikeEnd => {
-            ReadError::new("A comma or a closing bracket is due here.")
-                .hinting("A value with a unit or a sign goes in quotes, as in \"20 ms\".")
-                .at(text, end..end)
+            let before = text[..end].trim_end();
+            let error = ReadError::new("A comma or a closing bracket is due here.");
+            match before.ends_with(|letter: char| letter.is_ascii_digit()) && !text[before.len()..end].contains('\n') {
+                true => {
+                    error.hinting("A value with a unit or a sign goes in quotes, as in \"20 ms\".").at(text, end..end)
+                }
+                false => error.at(text, before.len()..before.len()),
+            }
         }
         Error::ExceededRecursionLimit => ReadError::new("Brackets are nested too deeply.").at(text, end..end),
         other => ReadError::new(format!("{other}.")).at(text, start..end),

@@ -12,6 +12,9 @@ use std::collections::BTreeMap;
 /// Entries of all the tables that are held at once: 2 GB.
 const MOST_ENTRIES: f64 = 128e6;
 
+/// With more servers than this, the distribution of the jobs is left out.
+const MOST_LENGTHS: usize = 20_000;
+
 pub struct Closed {
     pub jobs: usize,
     /// The time per round in which it does not queue.
@@ -247,6 +250,9 @@ fn occupancy(queue: &Queue, whole: &Whole, chances: &[f64], means: &[f64], open_
 /// The distribution of all jobs: given j closed ones, n in all has weight `C(n, j) openⁿ⁻ʲ / (r₁ … rₙ)`.
 fn lengths(queue: &Queue, chances: &[f64], open_weights: &[Wide]) -> Vec<f64> {
     let most = LONGEST_LISTED + queue.rates.knee();
+    if most > MOST_LENGTHS {
+        return Vec::new();
+    }
     if queue.load.open == 0.0 {
         return chances.iter().copied().take(most).collect();
     }

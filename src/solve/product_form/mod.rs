@@ -8,16 +8,16 @@ mod stations;
 use super::capacity::{self, FULL};
 use super::figures::{Figure, NodeResult, listed, value};
 use super::means::{self, ChainMeans};
-use super::{Engine, Refusal, Solution, Watch, bottleneck};
-use crate::network::{Network, NodeKind, Part, Population, Traffic};
+use super::{Answer, Effort, Engine, Question, Solution, bottleneck};
+use crate::network::{Network, NodeKind, Part, Population};
 use convolution::{Closed, Occupancy};
 use queue::{Load, Queue};
 use stations::Station;
 
-/// Multiplications and additions: a few minutes' worth.
-pub const MOST_WORK: f64 = 1e11;
-
-pub fn solve(network: &Network, traffic: &Traffic, budget: f64, watch: &dyn Watch) -> Result<Solution, Refusal> {
+pub fn solve(question: Question) -> Answer {
+    let Question { network, traffic, effort, watch, .. } = question;
+    // In multiplications and additions.
+    let budget = if effort == Effort::Brief { 1.5e9 } else { 1e11 };
     let stations = stations::find(network, traffic)?;
     let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic));
     let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));
@@ -90,7 +90,8 @@ pub fn solve(network: &Network, traffic: &Traffic, budget: f64, watch: &dyn Watc
 
 /// Adds the figures that need more than means.
 fn add_occupancy(network: &Network, station: &Station, occupancy: &Occupancy, solution: &mut Solution) {
-    let busy = 1.0 - occupancy.empty;
+    // Under a tiny load the difference would be all rounding, and two jobs at once as good as never happens.
+    let busy = if occupancy.jobs < 1e-8 { occupancy.jobs } else { 1.0 - occupancy.empty };
     if let Part::Host(host) = station.part {
         solution.hosts[host].active = Figure::fraction(busy);
         solution.hosts[host].queue_lengths = listed(occupancy.lengths.iter().copied());
@@ -134,6 +135,9 @@ fn add_occupancy(network: &Network, station: &Station, occupancy: &Occupancy, so
 
 /// The distribution of the jobs beyond those in service, from that of all jobs.
 pub(super) fn waiting_lengths(lengths: &[f64], servers: usize) -> Vec<f64> {
+    if lengths.is_empty() {
+        return Vec::new();
+    }
     let (none_waiting, rest) = lengths.split_at(lengths.len().min(servers + 1));
     listed(std::iter::once(none_waiting.iter().sum()).chain(rest.iter().copied()))
 }

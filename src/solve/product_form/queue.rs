@@ -56,14 +56,16 @@ impl Rates {
     }
 }
 
+/// Servers beyond forty standard deviations of the open jobs are never all busy, to any digit.
+pub fn ever_present(open: f64, closed_jobs: usize) -> f64 {
+    closed_jobs as f64 + 1.0 + if open > 0.0 { open + 40.0 * open.sqrt() + 200.0 } else { 0.0 }
+}
+
 impl Queue {
     /// The queue as seen by some of the chains, which have `jobs` in all.
     pub fn among(&self, chains: &[usize], jobs: usize) -> Self {
-        let open = self.load.open;
-        // Servers beyond forty standard deviations of the open jobs are never all busy, to any digit.
-        let ever_present = jobs as f64 + 1.0 + if open > 0.0 { open + 40.0 * open.sqrt() + 200.0 } else { 0.0 };
         let rates = match self.rates {
-            Rates::Servers(servers) => Rates::Servers(servers.min(ever_present as u64)),
+            Rates::Servers(servers) => Rates::Servers(servers.min(ever_present(self.load.open, jobs) as u64)),
             ref speeds => speeds.clone(),
         };
         Self {

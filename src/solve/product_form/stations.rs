@@ -1,12 +1,15 @@
 //! Finds the queues of a network, or the element that keeps it from having product form.
 
-use super::queue::Rates;
+use super::queue::{Rates, ever_present};
 use crate::network::{Component, Network, NodeKind, Part, Route, Routing, Scheduling, Traffic};
 use crate::quantity::Law;
-use crate::solve::Remark;
+use crate::solve::{Remark, growth, memory};
 
 /// A component that never has a queue is cheaper as a delay, which only costs its `active` figure.
 const MOST_SERVERS_WITHOUT_QUEUE: u64 = 64;
+
+/// The same goes for one with this many open jobs in service, and servers to spare.
+const LARGE_LOAD: f64 = 1e5;
 
 /// A component, identical components behind one buffer, or a host with all its components.
 pub struct Station {
@@ -27,6 +30,18 @@ pub fn find(network: &Network, traffic: &Traffic) -> Allowed<Vec<Station>> {
         return Err(Remark::about(Part::Pool(0), "limits how many jobs are inside it."));
     }
     (0..network.nodes.len()).try_for_each(|node| finder.allow_node(node))?;
+    memory::starvation(network, traffic).map_or(Ok(()), Err)?;
+    let is_passing =
+        |visit: &usize| traffic.chains.iter().all(|chain| chain.workload.is_some() || chain.visits[*visit] == 0.0);
+    if let Some(visit) = network
+        .initial
+        .iter()
+        .map(|initial| initial.visit)
+        .find(is_passing)
+        .filter(|_| growth::can_block(network) || growth::can_drop(network))
+    {
+        return obstacle(network.visits[visit].node, "has initial jobs that can be held up on their way.");
+    }
     let mut stations = Vec::new();
     let mut tenants = vec![Vec::new(); network.hosts.len()];
     for (node, component) in network.components() {
@@ -159,6 +174,12 @@ impl Finder<'_> {
         if let Some(jobs) = self.traffic.most_requests(&visits).filter(|jobs| *jobs <= servers) {
             let as_delay = jobs > MOST_SERVERS_WITHOUT_QUEUE;
             return Ok((!as_delay).then_some(Station { part, components, rates }));
+        }
+
+        let open: f64 =
+            visits.iter().map(|visit| self.traffic.open_flow(*visit) * self.network.visits[*visit].mean_time()).sum();
+        if open > LARGE_LOAD && ever_present(open, self.network.closed_jobs() as usize) <= servers as f64 {
+            return Ok(None);
         }
 
         let visits: Vec<_> = visits.iter().map(|visit| &self.network.visits[*visit]).collect();

@@ -48,7 +48,13 @@ impl Drag {
         let document = &mut stage.workspace.document;
         if self.moving {
             for (id, origin) in &self.origins {
-                dropping::update_membership(document, &self.containers, *id, Some(*origin));
+                // A node that is dragged by itself belongs to whatever it is dropped in.
+                dropping::update_membership(
+                    document,
+                    &self.containers,
+                    *id,
+                    Some(*origin).filter(|_| self.origins.len() > 1),
+                );
             }
             stage
                 .feedback

@@ -48,10 +48,13 @@ pub fn update_membership(document: &mut Document, containers: &[Container], id: 
         let model = document.model();
         let Some((node, at)) = model.node(id).and_then(|node| Some((node, node.at?.into()))) else { return };
         let inside = container.area.contains(at);
-        // A bystander that a box merely covers does not join by being nudged.
+        // A bystander that a box merely covers does not join by being moved along with others.
         let crossed = came_from.is_none_or(|from| container.area.contains(from) != inside);
         let mut edit = Edit::default();
-        if crossed && admits(model, container.id, node.tag()) {
+        let stays_put = inside
+            && model.host(container.id).is_some()
+            && containers.iter().any(|other| other.area.contains(at) && node.host() == Some(model.name_of(other.id)));
+        if crossed && !stays_put && admits(model, container.id, node.tag()) {
             edit.set_membership(model, container.id, id, &node.name, inside);
         }
         if !edit.is_empty() {

@@ -6,7 +6,7 @@ use crate::diagram::geometry::{Area, Point};
 use crate::diagram::shape::{Stroke, outlined};
 use crate::diagram::{Glyph, HEADER};
 use crate::editor::commands::Command;
-use crate::model::{Id, Kind};
+use crate::model::{Id, Kind, Node};
 use egui::CursorIcon;
 
 /// On the screen.
@@ -60,8 +60,14 @@ pub fn step(stage: &mut Stage) -> Tool {
         _ => None,
     };
     let selected = stage.workspace.selection.first().copied().filter(|_| stage.workspace.selection.len() == 1);
+    // A node that is no use until it leads somewhere always shows where to start.
+    let model = stage.workspace.model();
+    let needs_way = |node: &Node| {
+        !matches!(node.tag(), Kind::Component | Kind::Delay | Kind::Join) && model.outgoing(&node.name).is_empty()
+    };
+    let unattached = model.nodes().filter(|(_, node)| needs_way(node)).map(|(id, _)| id);
     for (id, port) in
-        hovered.into_iter().chain(selected).filter_map(|id| Some((id, port(stage, id)?))).collect::<Vec<_>>()
+        unattached.chain(hovered).chain(selected).filter_map(|id| Some((id, port(stage, id)?))).collect::<Vec<_>>()
     {
         let (size, fill) = if target == Target::Port(id) { (15.0, Ink::Accent) } else { (11.0, Ink::Surface) };
         let size = size / stage.zoom.max(0.5);

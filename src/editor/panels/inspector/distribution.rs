@@ -67,6 +67,41 @@ fn with_spread(spread: Spread, mean: Quantity) -> Distribution {
     }
 }
 
+/// The mean as an expression, so that a change of spread keeps the tie to a parameter. Undoes `with_spread`.
+fn mean_expression(time: &Distribution) -> Quantity {
+    let inside = |quantity: &Quantity, prefix: &str| {
+        let inner = quantity.text().strip_prefix(prefix)?.strip_suffix(')')?;
+        let is_balanced = inner
+            .chars()
+            .try_fold(0_u32, |depth, letter| (depth + u32::from(letter == '(')).checked_sub(u32::from(letter == ')')));
+        is_balanced.map(|_| Quantity::from(inner))
+    };
+    let sum = |terms: Vec<String>| terms.join(" + ");
+    match time {
+        Distribution::Uniform { min, max } => inside(min, "0.5 * (")
+            .filter(|mean| Some(mean) == inside(max, "1.5 * (").as_ref())
+            .unwrap_or_else(|| format!("({min} + {max}) / 2").into()),
+        Distribution::Stages(parts) => sum(parts.iter().map(|part| mean_expression(part).to_string()).collect()).into(),
+        Distribution::Mix(parts) if parts.len() == 1 => mean_expression(&parts[0].1),
+        Distribution::Mix(parts) => {
+            let terms = parts.iter().map(|(weight, part)| format!("({weight}) * ({})", mean_expression(part)));
+            format!(
+                "({}) / ({})",
+                sum(terms.collect()),
+                sum(parts.iter().map(|(weight, _)| weight.to_string()).collect())
+            )
+            .into()
+        }
+        Distribution::Coxian { rates, onward } => {
+            rates.iter().enumerate().rfold(Quantity::default(), |later, (stage, rate)| {
+                let own = inside(rate, "1/(").unwrap_or_else(|| format!("1/({rate})").into());
+                onward.get(stage).map_or(own.clone(), |chance| format!("{own} + ({chance}) * ({later})").into())
+            })
+        }
+        _ => time.stated_mean().cloned().unwrap_or_default(),
+    }
+}
+
 impl Form<'_> {
     fn mean_of(&self, time: &Distribution) -> Option<String> {
         let law = time.resolve(&|quantity, expect| self.parameters.value(quantity)?.accept(expect));
@@ -111,11 +146,9 @@ impl Form<'_> {
         }
         let mut form = self.part(label);
         if let Some(spread) = form.pick("Spread", &spread_of(time), SPREADS) {
-            let mean = time
-                .stated_mean()
-                .cloned()
-                .unwrap_or_else(|| form.mean_of(time).unwrap_or_else(|| "20 ms".into()).into());
-            *time = with_spread(spread, mean);
+            let mean = mean_expression(time);
+            let is_long_winded = time.stated_mean().is_none() && mean.names().is_empty();
+            *time = with_spread(spread, form.mean_of(time).filter(|_| is_long_winded).map_or(mean, Quantity::from));
         }
         let fresh = || Distribution::exponential("10 ms");
         match time {

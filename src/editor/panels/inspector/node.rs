@@ -69,27 +69,30 @@ pub fn scheduling(form: &mut Form, scheduling: &mut Scheduling) {
 /// `further` takes changes to other elements.
 pub fn show(form: &mut Form, id: Id, node: &mut Node, further: &mut Edit) {
     let kind = node.tag();
+    let has_choice = kind.chooses() && (form.model.outgoing(&node.name).len() > 1 || kind == Kind::Router);
+    let mut routing = (has_choice || node.routing != Routing::Random).then_some(&mut node.routing);
+    // Comes before the folded sections, where a node has any.
+    let mut show_routing =
+        |form: &mut Form| routing.take().into_iter().for_each(|routing| form.choice("Routing", routing, ROUTINGS));
     match &mut node.kind {
-        NodeKind::Source(fields) => source(form, fields),
+        NodeKind::Source(fields) => source(form, fields, &mut show_routing),
         NodeKind::Users(users) => {
             form.quantity("Users", &mut users.count, Expect::Count);
             form.time("Think time", &mut users.think);
             form.class("Class", &mut users.class);
         }
-        NodeKind::Component(fields) => component(form, fields),
+        NodeKind::Component(fields) => component(form, fields, &mut show_routing),
         NodeKind::Buffer(fields) => buffer(form, fields),
         NodeKind::Delay(times) => {
             form.optional_time("Time", &mut times.time, "None");
+            show_routing(form);
             by_class(form, times, false);
         }
         NodeKind::Router | NodeKind::Fork | NodeKind::Join | NodeKind::Sink => {
             widgets::remark(form.ui, crate::editor::canvas::Item::Node(kind).purpose());
         }
     }
-    let has_choice = form.model.outgoing(&node.name).len() > 1;
-    if node.routing != Routing::Random || (kind.chooses() && (has_choice || kind == Kind::Router)) {
-        form.choice("Routing", &mut node.routing, ROUTINGS);
-    }
+    show_routing(form);
     let model = form.model;
     if model.pools().next().is_some() && !matches!(kind, Kind::Source | Kind::Users | Kind::Sink) {
         form.fold("Pools", !model.mentioning(&node.name).is_empty(), |form| {
@@ -104,7 +107,7 @@ pub fn show(form: &mut Form, id: Id, node: &mut Node, further: &mut Edit) {
     form.fold("Notes", !node.notes.is_empty(), |form| form.notes("Text", &mut node.notes));
 }
 
-fn source(form: &mut Form, source: &mut Source) {
+fn source(form: &mut Form, source: &mut Source, show_routing: &mut dyn FnMut(&mut Form)) {
     let by_gap = source.every.is_some();
     if !by_gap || source.rate.is_some() {
         form.optional("Rate", &mut source.rate, Expect::Rate, "None");
@@ -129,12 +132,13 @@ fn source(form: &mut Form, source: &mut Source) {
         None => {}
     }
     form.class("Class", &mut source.class);
+    show_routing(form);
     form.fold("When the way ahead is full", source.when_blocked != WhenBlocked::Drop, |form| {
         form.choice("Then", &mut source.when_blocked, WHEN_BLOCKED)
     });
 }
 
-fn component(form: &mut Form, component: &mut Component) {
+fn component(form: &mut Form, component: &mut Component, show_routing: &mut dyn FnMut(&mut Form)) {
     form.optional_time("Time", &mut component.times.time, "None");
     let (label, default) = if component.host.is_some() { ("Threads", "Unlimited") } else { ("Replicas", "1") };
     form.optional(label, &mut component.replicas, Expect::PositiveCount, default);
@@ -143,6 +147,7 @@ fn component(form: &mut Form, component: &mut Component) {
     let hosts: Vec<Choice<Option<String>>> =
         std::iter::once((None, "None", "It runs on its own.")).chain(hosts).collect();
     form.choice("Host", &mut component.host, &hosts);
+    show_routing(form);
     by_class(form, &mut component.times, true);
     form.fold("When the way ahead is full", component.blocking != Blocking::AfterService, |form| {
         form.choice("Then", &mut component.blocking, BLOCKINGS)

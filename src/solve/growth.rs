@@ -1,0 +1,233 @@
+//! Whether a queue can grow for ever, as far as that can be told without running the model.
+
+use super::capacity::{heaviest, offered_loads};
+use crate::network::{Network, NodeKind, Part, Population, Routing, Scheduling, Traffic, WhenBlocked, WhenFull};
+use crate::quantity::Law;
+use petgraph::algo::{is_cyclic_directed, kosaraju_scc};
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limit {
+    /// No load makes any queue grow for ever.
+    None,
+    /// Nothing holds anything else up, so the heaviest offered load is what saturates first.
+    Load { part: Part, load: f64 },
+    /// It takes running the model to tell.
+    Unknown,
+}
+
+pub fn limit(network: &Network, traffic: &Traffic) -> Limit {
+    if has_endless_background(network, traffic) {
+        return Limit::Unknown;
+    }
+    let open: Vec<usize> = (0..network.visits.len()).filter(|visit| traffic.open_flow(*visit) > 0.0).collect();
+    if !can_pile_up(network, &open) {
+        return Limit::None;
+    }
+    if can_block(network) || can_drop(network) || !has_fixed_routes(network) || !conserves_work(network, traffic) {
+        return Limit::Unknown;
+    }
+    heaviest(offered_loads(network, traffic)).map_or(Limit::None, |(part, load)| Limit::Load { part, load })
+}
+
+/// Whether users can start background work, whose amount their number does not bound.
+pub fn has_endless_background(network: &Network, traffic: &Traffic) -> bool {
+    let sheds = |visit: usize| network.visits[visit].routes.iter().any(|route| route.background);
+    let mut closed = traffic.chains.iter().filter(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }));
+    // The copies of a dropped request run on for nobody, too.
+    let strands = |visit: usize| network.visits[visit].split.is_some() && can_drop(network);
+    closed.any(|chain| {
+        (0..network.visits.len()).any(|visit| chain.visits[visit] > 0.0 && (sheds(visit) || strands(visit)))
+    })
+}
+
+/// Whether a hand-over from the visit can find its way full. A Fork passes that on to its sender.
+pub fn can_be_refused(network: &Network, visit: usize) -> bool {
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![visit]);
+    while let Some(visit) = pending.pop() {
+        for landing in network.landings(visit) {
+            let node = network.visits[landing.visit].node;
+            let blocks = network.is_bounded_buffer(node)
+                && network.nodes[node].buffer().is_some_and(|buffer| buffer.when_full == WhenFull::Block);
+            if landing.sync || blocks {
+                return true;
+            }
+            let passes =
+                matches!(network.nodes[node].kind, NodeKind::Fork | NodeKind::Join) && seen.insert(landing.visit);
+            pending.extend(passes.then_some(landing.visit));
+        }
+    }
+    false
+}
+
+/// Whether some place that the open jobs come to could hold any number of them waiting. Errs towards yes.
+fn can_pile_up(network: &Network, open: &[usize]) -> bool {
+    let queued: FxHashSet<usize> = open
+        .iter()
+        .flat_map(|visit| {
+            let sender = network.node_of(*visit);
+            let unlimited_caller = sender
+                .component()
+                .is_some_and(|caller| caller.replicas.is_none() || caller.scheduling == Scheduling::Sharing);
+            let calls = network.visits[*visit].calls.iter().filter(move |_| unlimited_caller).map(|call| call.to);
+            let handed =
+                network.landings(*visit).into_iter().filter(move |landing| !landing.sync && sender.buffer().is_none());
+            handed.map(|landing| landing.visit).chain(calls)
+        })
+        .collect();
+    open.iter().any(|index| {
+        let (visit, node) = (&network.visits[*index], network.node_of(*index));
+        if !node.pools.is_empty() {
+            return node.pools.iter().all(|pool| network.pools[*pool].when_full == WhenFull::Block);
+        }
+        match &node.kind {
+            NodeKind::Component(component) => {
+                queued.contains(index)
+                    || component.replicas.is_none()
+                    || (component.scheduling == Scheduling::Sharing && component.buffer.is_none())
+            }
+            NodeKind::Buffer(buffer) => buffer.capacity.is_none() && visit.places.is_none(),
+            NodeKind::Delay | NodeKind::Join => can_be_refused(network, *index),
+            _ => false,
+        }
+    })
+}
+
+/// Whether anything can be kept waiting while it holds a replica, a thread or a place in a pool.
+pub fn can_block(network: &Network) -> bool {
+    let holds = |(index, visit): (usize, &crate::network::Visit)| {
+        let limited = network.nodes[visit.node].component().filter(|component| component.replicas.is_some());
+        limited.is_some_and(|component| component.host.is_some() || !visit.calls.is_empty())
+            || can_be_refused(network, index)
+    };
+    !network.pools.is_empty() || network.visits.iter().enumerate().any(holds)
+}
+
+pub fn can_drop(network: &Network) -> bool {
+    let drops = |node: usize| match &network.nodes[node].kind {
+        NodeKind::Buffer(buffer) => buffer.when_full == WhenFull::Drop && network.is_bounded_buffer(node),
+        NodeKind::Source(WhenBlocked::Drop) => can_be_refused(network, network.nodes[node].visits[0]),
+        _ => false,
+    };
+    (0..network.nodes.len()).any(drops) || network.pools.iter().any(|pool| pool.when_full == WhenFull::Drop)
+}
+
+/// Whether every job of every source goes the whole way, so that the traffic equations hold at any load.
+pub fn carries_all_load(network: &Network) -> bool {
+    let throttled = |workload: &crate::network::Workload| {
+        matches!(workload.population, Population::Open { .. }) && can_be_refused(network, workload.start)
+    };
+    !can_drop(network) && !network.workloads.iter().any(throttled)
+}
+
+/// Whether the share of each way is the same in every state.
+pub fn has_fixed_routes(network: &Network) -> bool {
+    let by_state = |visit: &crate::network::Visit| {
+        let node = &network.nodes[visit.node];
+        let redraws =
+            node.component().is_some_and(|component| component.blocking == crate::network::Blocking::RepeatRandom);
+        (visit.routes.len() > 1 && (node.routing == Routing::Shortest || node.buffer().is_some()))
+            || (redraws && can_block(network))
+    };
+    !network.visits.iter().any(by_state)
+}
+
+/// Whether loads below 1 are sure to be stable. In a loop, some orders of service starve a server although
+/// it has work coming (Lu and Kumar, 1991; Bramson, 1994), and users can crowd open jobs out for good.
+fn conserves_work(network: &Network, traffic: &Traffic) -> bool {
+    let mut graph = network.graph();
+    let mut first_tenant = vec![None; network.hosts.len()];
+    for (node, host) in network.components().filter_map(|(node, component)| Some((node as u32, component.host?))) {
+        let first = *first_tenant[host].get_or_insert(node);
+        graph.extend_with_edges([(first, node), (node, first)]);
+    }
+    kosaraju_scc(&graph).into_iter().all(|group| {
+        let mut stations = std::collections::BTreeMap::<Part, (Scheduling, Vec<usize>)>::new();
+        for (node, component) in
+            group.iter().filter_map(|node| Some((node.index(), network.nodes[node.index()].component()?)))
+        {
+            let (part, scheduling) = component.host.map_or((Part::Node(node), component.scheduling), |host| {
+                (Part::Host(host), network.hosts[host].scheduling)
+            });
+            stations.entry(part).or_insert((scheduling, Vec::new())).1.extend(&network.nodes[node].visits);
+        }
+        stations.values().all(|(scheduling, visits)| {
+            let same_mean =
+                visits.iter().all(|visit| network.visits[*visit].mean_time() == network.visits[visits[0]].mean_time());
+            let is_fair = matches!(
+                scheduling,
+                Scheduling::Sharing | Scheduling::Fcfs | Scheduling::Random | Scheduling::TimeSliced(_)
+            );
+            let has_users = traffic.chains.iter().any(|chain| {
+                matches!(chain.population, Population::Closed { .. })
+                    && visits.iter().any(|visit| chain.visits[*visit] > 0.0)
+            });
+            let safe_in_loop = visits.len() == 1
+                || *scheduling == Scheduling::Sharing
+                || (*scheduling == Scheduling::Fcfs && same_mean);
+            (is_fair || !has_users) && (stations.len() == 1 || safe_in_loop)
+        })
+    })
+}
+
+/// Whether a deadlock is conceivable at all: something can be held, and waits can form a cycle.
+pub fn may_deadlock(network: &Network) -> bool {
+    can_block(network) && (network.has_forks() || network.pools.len() > 1 || is_cyclic_directed(&network.graph()))
+}
+
+/// Whether nothing is left to chance, in which case a load of exactly 1 need not make a queue grow.
+pub fn is_clockwork(network: &Network) -> bool {
+    network.visits.iter().all(|visit| {
+        let chooses =
+            visit.routes.len() > 1 && visit.split.is_none() && network.nodes[visit.node].routing == Routing::Random;
+        matches!(visit.time, None | Some(Law::Fixed(_)))
+            && !chooses
+            && visit.calls.iter().all(|call| call.times.fract() == 0.0)
+    })
+}
+
+/// How many jobs can wait in one place without that being a sign of growth: users, and all that can be held.
+pub fn bounded_jobs(network: &Network) -> f64 {
+    let replicas = network.components().filter_map(|(_, component)| component.replicas);
+    let holders: f64 = replicas.chain(network.pools.iter().map(|pool| pool.limit)).map(f64::from).sum();
+    let copies = network
+        .visits
+        .iter()
+        .filter(|visit| visit.split.is_some())
+        .map(|fork| fork.routes.iter().map(|route| route.weight).sum::<f64>());
+    (network.closed_jobs() as f64 + if can_block(network) { holders } else { 0.0 }) * copies.fold(1.0, f64::max)
+}
+
+/// The mean number of open jobs under way if none ever waited.
+pub fn jobs_in_flight(network: &Network, traffic: &Traffic) -> f64 {
+    let under_way =
+        (0..network.visits.len()).filter(|visit| !matches!(network.node_of(*visit).kind, NodeKind::Source(_)));
+    under_way.map(|visit| traffic.open_flow(visit) * network.visits[visit].mean_time()).sum()
+}
+
+/// A first guess at the load of the fullest part, counting the time that replicas and places are held without waits.
+pub fn rough_load(network: &Network, traffic: &Traffic) -> Option<f64> {
+    let times: Vec<f64> = network.visits.iter().map(|visit| visit.mean_time()).collect();
+    let onward = traffic.totals_from(&times);
+    let held = |visit: &usize| {
+        traffic.open_flow(*visit)
+            * (times[*visit]
+                + network.visits[*visit].calls.iter().map(|call| call.times * onward[call.to]).sum::<f64>())
+    };
+    let node_load = |node: usize| network.nodes[node].visits.iter().map(held).sum::<f64>();
+    let callers = network
+        .components()
+        .filter(|(_, component)| component.speeds.is_empty())
+        .filter_map(|(node, component)| Some(node_load(node) / f64::from(component.replicas?)));
+    let pools = network.pools.iter().enumerate().map(|(index, pool)| {
+        (0..network.nodes.len()).filter(|node| network.nodes[*node].pools.contains(&index)).map(node_load).sum::<f64>()
+            / f64::from(pool.limit)
+    });
+    offered_loads(network, traffic)
+        .into_iter()
+        .map(|(_, load)| load)
+        .chain(callers)
+        .chain(pools)
+        .reduce(f64::max)
+        .filter(|load| *load > 0.0)
+}

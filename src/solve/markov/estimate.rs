@@ -1,0 +1,102 @@
+//! Estimates the number of states before any is built, by counting the ways to spread the jobs over the nodes.
+//!
+//! It leaves out phases, who blocks whom and most of the order in queues, so it errs on the low side.
+
+use crate::network::{Network, NodeKind, Population, Scheduling, Traffic};
+use rustc_hash::FxHashSet;
+
+/// Counting further is pointless.
+const MOST_JOBS: usize = 100_000;
+
+/// `open_jobs` is where an open model is cut off.
+pub fn states(network: &Network, traffic: &Traffic, open_jobs: u32) -> f64 {
+    // Nodes that a request comes to without being held elsewhere: not in a call, a copy, or a rendezvous.
+    let mut free = FxHashSet::default();
+    let mut pending: Vec<usize> = traffic.chains.iter().map(|chain| chain.start).collect();
+    let mut seen: FxHashSet<usize> = pending.iter().copied().collect();
+    while let Some(visit) = pending.pop() {
+        let landings =
+            network.landings(visit).into_iter().filter(|landing| network.visits[landing.visit].split.is_none());
+        for landing in landings {
+            free.extend((!landing.sync).then_some(landing.visit));
+            pending.extend(seen.insert(landing.visit).then_some(landing.visit));
+        }
+    }
+    let is_open = |chain: &&crate::network::Chain| matches!(chain.population, Population::Open { rate } if rate > 0.0);
+    let closed = traffic.chains.iter().filter_map(|chain| match chain.population {
+        Population::Closed { jobs } => Some((vec![chain], jobs, false)),
+        Population::Open { .. } => None,
+    });
+    let open: Vec<_> = traffic.chains.iter().filter(is_open).collect();
+    let groups = closed.chain((!open.is_empty()).then_some((open, open_jobs, true)));
+    groups
+        .map(|(chains, jobs, may_be_fewer)| {
+            let places = network.nodes.iter().enumerate().filter_map(|(index, node)| {
+                let passes = |chain: &crate::network::Chain| {
+                    node.visits.iter().filter(|visit| chain.visits[**visit] > 0.0 && free.contains(*visit)).count()
+                };
+                let (kinds, all): (usize, usize) =
+                    (chains.iter().map(|chain| passes(chain)).sum(), traffic.chains.iter().map(passes).sum());
+                let room = room(network, index)? * kinds as f64 / all as f64;
+                let keeps_order = node.component().map_or(node.buffer().is_some(), |component| {
+                    component.buffer.is_none() && component.host.is_none() && component.scheduling == Scheduling::Fcfs
+                });
+                (kinds > 0).then_some(Place {
+                    room: room.min(f64::from(jobs)) as usize,
+                    orders: if keeps_order
+                        && may_be_fewer
+                        && room.is_infinite()
+                        && node.component().is_none_or(|component| component.replicas == Some(1))
+                    {
+                        kinds as f64
+                    } else {
+                        1.0
+                    },
+                })
+            });
+            ways(places, (jobs as usize).min(MOST_JOBS), may_be_fewer)
+        })
+        .product()
+}
+
+struct Place {
+    room: usize,
+    /// How many kinds of job each position in its line can hold.
+    orders: f64,
+}
+
+/// How many jobs can be at a node whatever else is going on.
+fn room(network: &Network, index: usize) -> Option<f64> {
+    let node = &network.nodes[index];
+    let takes_time = node.visits.iter().any(|visit| network.visits[*visit].mean_time() > 0.0);
+    let own = match &node.kind {
+        NodeKind::Users | NodeKind::Delay if takes_time => f64::INFINITY,
+        // A buffer and its component are one line.
+        NodeKind::Component(component) if component.buffer.is_none() && takes_time => f64::INFINITY,
+        NodeKind::Buffer(buffer) => {
+            let by_class = node.visits.iter().filter_map(|visit| network.visits[*visit].places);
+            by_class.chain(buffer.capacity).min().map_or(f64::INFINITY, |places| f64::from(places) + 1.0)
+        }
+        _ => return None,
+    };
+    let members = |pool: usize| network.nodes.iter().filter(|node| node.pools.contains(&pool)).count() as f64;
+    Some(
+        node.pools
+            .iter()
+            .map(|pool| (f64::from(network.pools[*pool].limit) / members(*pool)).floor())
+            .fold(own, f64::min),
+    )
+}
+
+fn ways(places: impl Iterator<Item = Place>, jobs: usize, may_be_fewer: bool) -> f64 {
+    let mut counts = vec![0.0_f64; jobs + 1];
+    counts[0] = 1.0;
+    for Place { room, orders } in places {
+        let before = counts.clone();
+        for total in 1..=jobs {
+            let beyond = if total > room { before[total - room - 1] } else { 0.0 };
+            counts[total] = (before[total] + orders * counts[total - 1] - beyond).clamp(0.0, 1e200);
+        }
+    }
+    if may_be_fewer { counts.iter().sum() } else { counts[jobs].max(1.0) }
+}

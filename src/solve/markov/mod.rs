@@ -1,0 +1,270 @@
+//! Exact figures from the continuous-time Markov chain of a model whose times are made of exponential stages.
+
+mod chain;
+mod chooser;
+mod codec;
+mod estimate;
+mod explorer;
+mod phases;
+mod rewards;
+mod saturation;
+mod stationary;
+
+use super::figures::Figure;
+use super::growth::{self, Limit};
+use super::machine::deadlock::Deadlock;
+use super::machine::ledger;
+use super::machine::plan::{Plan, UNLIMITED};
+use super::machine::table::Table;
+use super::{Answer, Effort, Engine, Question, Refusal, Remark, Solution, Watch, bottleneck, capacity};
+use crate::network::Population;
+use crate::quantity::print;
+use explorer::{Bound, Explorer};
+use phases::PhaseType;
+use rewards::Rewards;
+use std::cell::Cell;
+
+/// An open model is cut off where the chance of being there, times the square of the jobs there, is below this share of the mean jobs.
+const NEGLIGIBLE: f64 = 1e-8;
+const MOST_OPEN_JOBS: u32 = 20_000;
+
+/// Why no chances come of a chain.
+enum Stop {
+    Deadlock(Deadlock),
+    Refused(Refusal),
+}
+
+impl From<Refusal> for Stop {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl From<Remark> for Stop {
+    fn from(remark: Remark) -> Self {
+        Self::Refused(remark.into())
+    }
+}
+
+/// Work is counted and not timed, so that the choice of method repeats.
+struct Budget<'a> {
+    effort: Effort,
+    spent: Cell<f64>,
+    expected_states: Cell<f64>,
+    watch: &'a dyn Watch,
+}
+
+impl Budget<'_> {
+    fn pick<T>(&self, brief: T, utmost: T) -> T {
+        if self.effort == Effort::Brief { brief } else { utmost }
+    }
+
+    fn most_states(&self) -> usize {
+        self.pick(200_000, 3_000_000)
+    }
+
+    fn for_sweeps(&self) -> u64 {
+        self.pick(2_000_000_000, 60_000_000_000)
+    }
+
+    fn for_elimination(&self) -> u64 {
+        self.pick(500_000_000, 10_000_000_000)
+    }
+
+    fn too_large(&self, size: &str) -> Stop {
+        Remark::general(format!("The Markov chain has {size} states, and the limit is {}.", self.most_states())).into()
+    }
+
+    /// `work` is in jobs handled.
+    fn spend_on_states(&self, states: usize, work: usize) -> Result<(), Stop> {
+        self.spent.set(self.spent.get() + work as f64);
+        if states > self.most_states() {
+            return Err(self.too_large("too many"));
+        }
+        if self.spent.get() > self.pick(4e8, 2e10) {
+            return Err(Remark::general("The Markov chain has too many states with too many jobs in each.").into());
+        }
+        if states.is_multiple_of(256) {
+            self.watch.progress(0.5 * states as f64 / (states as f64 + self.expected_states.get()));
+        }
+        Ok(self.watch.proceed()?)
+    }
+}
+
+struct Builder<'a> {
+    question: Question<'a>,
+    plan: &'a Plan<'a>,
+    times: &'a Table<PhaseType>,
+    budget: Budget<'a>,
+}
+
+struct Solved<'a> {
+    explorer: Explorer<'a>,
+    chances: Vec<f64>,
+    rewards: Rewards,
+}
+
+pub fn solve(question: Question) -> Answer {
+    let (plan, times) = (Plan::new(question.network), phases::of(question.network)?);
+    super::memory::starvation(question.network, question.traffic).map_or(Ok(()), Err)?;
+    let budget = Budget {
+        effort: question.effort,
+        spent: Cell::new(0.0),
+        expected_states: Cell::new(1.0),
+        watch: question.watch,
+    };
+    match (Builder { question, plan: &plan, times: &times, budget }).answer() {
+        Ok(solution) => Ok(solution),
+        Err(Stop::Deadlock(deadlock)) => Ok(Solution::deadlocked(question.network, Engine::Markov, deadlock)),
+        Err(Stop::Refused(refusal)) => Err(refusal),
+    }
+}
+
+impl Solved<'_> {
+    fn solution(&self, builder: &Builder) -> Solution {
+        ledger::solution(builder.plan, &self.rewards, Engine::Markov)
+    }
+
+    /// The chance that the sources are held back by the cut.
+    fn cut_off(&self, jobs: u32) -> f64 {
+        self.rewards.open_jobs.iter().skip(jobs as usize).sum()
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn answer(&self) -> Result<Solution, Stop> {
+        let Question { network, traffic, limit, effort, .. } = self.question;
+        if growth::has_endless_background(network, traffic) && limit != Limit::None {
+            return Err(Remark::general(
+                "The users start work that nobody waits for, so the Markov chain has no bound on its states.",
+            )
+            .into());
+        }
+        let has_sources = network
+            .workloads
+            .iter()
+            .any(|workload| matches!(workload.population, Population::Open { rate } if rate > 0.0));
+        let saturation = if limit == Limit::Unknown && has_sources { saturation::find(self)? } else { None };
+        let factor = match limit {
+            Limit::Load { load, .. } => Some(1.0 / load),
+            _ => saturation.as_ref().map(|saturation| saturation.factor),
+        };
+        let saturates_first = saturation.and_then(|saturation| saturation.bottleneck);
+        if factor.is_some_and(|factor| factor <= 1.0 + 1e-8) {
+            return Ok(capacity::overloaded(
+                network,
+                traffic,
+                Engine::Markov,
+                saturates_first,
+                factor.and_then(Figure::exact),
+            ));
+        }
+
+        let needs_limit = limit == Limit::Unknown && factor.is_none();
+        let (mut solved, cut) = if has_sources {
+            self.cut_open_model(factor, needs_limit && effort == Effort::Brief)?
+        } else {
+            (self.solve(Bound::AtMost(u32::MAX))?, None)
+        };
+        let states = solved.chances.len();
+        if solved.rewards.has_late_losses {
+            solved.rewards.discount_lost_requests(&mut solved.explorer, &solved.chances, &self.budget)?;
+        }
+        let mut solution = solved.solution(self);
+        solution.max_load_factor = factor.and_then(Figure::exact);
+        solution.bottleneck = saturates_first
+            .filter(|_| network.closed_jobs() == 0)
+            .or_else(|| bottleneck::find(network, traffic, &solution));
+        solution.notes.push(Remark::general(match cut {
+            Some(jobs) => format!(
+                "Solved {states} states, cut off at {jobs} requests in progress, which has a chance of {}.",
+                print::number(solved.cut_off(jobs))
+            ),
+            None => format!("Solved {states} states."),
+        }));
+        if needs_limit && cut.is_some() {
+            solution.notes.push(Remark::general(
+                "The largest load that the design can take is not known exactly; simulation finds it.",
+            ));
+        }
+        Ok(solution)
+    }
+
+    /// Jobs enough to fill every replica, every bounded buffer and every pool.
+    fn bounded_room(&self) -> u32 {
+        let network = self.question.network;
+        let slots = self.plan.servers.iter().map(|server| server.slots);
+        let places = self
+            .plan
+            .queues
+            .iter()
+            .map(|queue| queue.capacity)
+            .chain(network.visits.iter().filter_map(|visit| visit.places));
+        let all =
+            slots.chain(places).chain(network.pools.iter().map(|pool| pool.limit)).filter(|count| *count != UNLIMITED);
+        all.fold(network.workloads.len() as u32, u32::saturating_add).min(MOST_OPEN_JOBS)
+    }
+
+    /// Raises the cut until what lies beyond it is negligible. Also returns the cut, if the chain ever reaches it.
+    fn cut_open_model(&self, factor: Option<f64>, must_be_finite: bool) -> Result<(Solved<'a>, Option<u32>), Stop> {
+        let (network, traffic) = (self.question.network, self.question.traffic);
+        // A deadlock may need everything full, however unlikely that is.
+        let fills_all = must_be_finite || growth::may_deadlock(network);
+        let in_flight = growth::jobs_in_flight(network, traffic).min(f64::from(MOST_OPEN_JOBS));
+        let tail = factor.map_or(0.0, |factor| 28.0 / factor.ln() + in_flight + 8.0 * in_flight.sqrt());
+        let mut jobs =
+            (self.bounded_room().min(if fills_all { u32::MAX } else { 200 }) + 1).saturating_add(tail as u32);
+        while jobs <= MOST_OPEN_JOBS {
+            let solved = self.solve(Bound::AtMost(jobs))?;
+            let (chances, beyond) = (&solved.rewards.open_jobs, solved.cut_off(jobs));
+            if chances.len() <= jobs as usize {
+                return Ok((solved, None));
+            }
+            if must_be_finite {
+                return Err(Remark::general("The largest load that the design can take is not known exactly.").into());
+            }
+            let mean: f64 = chances.iter().enumerate().map(|(count, chance)| count as f64 * chance).sum();
+            let excess = beyond * f64::from(jobs).powi(2) / (NEGLIGIBLE * mean);
+            if excess <= 1.0 {
+                return Ok((solved, Some(jobs)));
+            }
+            let (near, far) = (jobs as usize / 2, jobs as usize * 3 / 4);
+            let decay = (chances[near] / chances[far]).ln() / (far - near).max(1) as f64;
+            let more = if decay > 0.0 { 1.2 * excess.ln() / decay } else { f64::INFINITY };
+            jobs += more.clamp(4.0, 3.0 * f64::from(jobs)) as u32;
+        }
+        Err(Remark::general("The queues get too long for a Markov chain: the design is overloaded or nearly so.")
+            .into())
+    }
+
+    fn solve(&self, bound: Bound) -> Result<Solved<'a>, Stop> {
+        let (Bound::AtMost(jobs) | Bound::Exactly(jobs)) = bound;
+        let expected = estimate::states(self.question.network, self.question.traffic, jobs);
+        let expected = if bound == Bound::Exactly(jobs) { expected / f64::from(jobs) } else { expected };
+        if expected > 2.0 * self.budget.most_states() as f64 {
+            return Err(self.budget.too_large(&if expected < 1e100 {
+                format!("about {}", print::number(expected))
+            } else {
+                "countless".into()
+            }));
+        }
+        self.budget.expected_states.set(expected.max(1000.0));
+        let mut explorer = Explorer::new(self.plan, self.times, bound);
+        let chain = explorer.build(&self.budget)?;
+        let reversed = chain.reversed();
+        let (home, is_only_fate) = stationary::home(&chain, &reversed);
+        explorer.check_deadlock(home)?;
+        if !is_only_fate {
+            (0..chain.len()).try_for_each(|state| {
+                explorer.check_deadlock(state).and_then(|()| Ok(self.budget.watch.proceed()?))
+            })?;
+            return Err(
+                Remark::general("How the design behaves in the long run depends on how it happens to start.").into()
+            );
+        }
+        let chances = stationary::solve(&chain, &reversed, home, &self.budget)?;
+        drop((chain, reversed));
+        let rewards = Rewards::gather(&mut explorer, &chances, &self.budget)?;
+        Ok(Solved { explorer, chances, rewards })
+    }
+}

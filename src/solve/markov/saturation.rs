@@ -1,0 +1,100 @@
+//! The largest load, exactly: the throughput with ever more requests kept in the system, once that stops changing.
+//!
+//! That is the limit only if the pattern in which requests come does not matter (Baccelli and Foss, 1995), which
+//! holds when the queue that they pile up in cuts off all that lies before it from all that lies behind.
+
+use super::explorer::Bound;
+use super::{Builder, Stop};
+use crate::network::{Network, NodeKind, Part, Population};
+use crate::quantity::Law;
+use crate::solve::figures::value;
+use crate::solve::{Solution, bottleneck, growth};
+use petgraph::graph::NodeIndex;
+use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Walker};
+use std::collections::BTreeSet;
+
+pub struct Saturation {
+    pub factor: f64,
+    pub bottleneck: Option<Part>,
+}
+
+/// Absent if the method does not apply or its chains are too large.
+pub fn find(builder: &Builder) -> Result<Option<Saturation>, Stop> {
+    let (network, traffic) = (builder.question.network, builder.question.traffic);
+    let sources = || {
+        network
+            .workloads
+            .iter()
+            .enumerate()
+            .filter(|(_, workload)| matches!(workload.population, Population::Open { .. }))
+    };
+    let at_random = sources().count() == 1
+        || sources().all(|(_, source)| matches!(network.visits[source.start].time, None | Some(Law::Exp(_))));
+    if !at_random || !growth::carries_all_load(network) || growth::has_endless_background(network, traffic) {
+        return Ok(None);
+    }
+    let offered: f64 =
+        sources().map(|(_, source)| if let Population::Open { rate } = source.population { rate } else { 0.0 }).sum();
+    let throughput = |solution: &Solution| {
+        sources().map(|(workload, _)| value(solution.workloads[workload].throughput)).sum::<f64>()
+    };
+    let mut jobs = builder.bounded_room() + 1;
+    let mut earlier: Option<Solution> = None;
+    while jobs < 5000 {
+        let solution = match builder.solve(Bound::Exactly(jobs)) {
+            Ok(solved) => solved.solution(builder),
+            Err(Stop::Refused(crate::solve::Refusal::Declined(_))) => return Ok(None),
+            Err(stop) => return Err(stop),
+        };
+        if let Some(earlier) =
+            earlier.filter(|earlier| (throughput(earlier) / throughput(&solution) - 1.0).abs() < 1e-9)
+        {
+            let parts = (0..network.nodes.len()).map(Part::Node).chain((0..network.pools.len()).map(Part::Pool));
+            let grown = parts
+                .filter(|part| value(solution.part(*part).jobs) > value(earlier.part(*part).jobs) + 0.5)
+                .collect::<Vec<_>>();
+            let [pile] = grown[..] else { return Ok(None) };
+            let bottleneck = bottleneck::find(network, traffic, &solution);
+            return Ok(
+                cuts_off(network, pile).then(|| Saturation { factor: throughput(&solution) / offered, bottleneck })
+            );
+        }
+        (earlier, jobs) = (Some(solution), 2 * jobs);
+    }
+    Ok(None)
+}
+
+/// Whether nothing is used both by jobs that have passed the pile and by jobs of the sources that have not.
+fn cuts_off(network: &Network, pile: Part) -> bool {
+    let in_pile = |node: usize| {
+        pile == Part::Node(node) || network.nodes[node].pools.iter().any(|pool| pile == Part::Pool(*pool))
+    };
+    let graph = network.graph();
+    let outside = EdgeFiltered::from_fn(&graph, |edge| !in_pile(edge.target().index()));
+    let sources = (0..network.nodes.len()).filter(|node| matches!(network.nodes[*node].kind, NodeKind::Source(_)));
+    let before = sources.flat_map(|source| Dfs::new(&outside, NodeIndex::new(source)).iter(&outside));
+    // Users can tie the two sides together, so whatever they use counts as behind.
+    let users = network
+        .workloads
+        .iter()
+        .map(|workload| workload.start)
+        .filter(|start| matches!(network.node_of(*start).kind, NodeKind::Users));
+    let closed =
+        users.chain(network.initial.iter().map(|initial| initial.visit)).map(|visit| network.visits[visit].node);
+    let behind = (0..network.nodes.len())
+        .filter(|node| in_pile(*node))
+        .chain(closed)
+        .flat_map(|node| Dfs::new(&graph, NodeIndex::new(node)).iter(&graph));
+    let used = |node: NodeIndex| {
+        let own = &network.nodes[node.index()];
+        let shared =
+            own.component().is_some() || own.buffer().is_some() || own.routing != crate::network::Routing::Random;
+        let host = own.component().and_then(|component| component.host).map(Part::Host);
+        shared
+            .then_some(Part::Node(node.index()))
+            .into_iter()
+            .chain(host)
+            .chain(own.pools.iter().map(|pool| Part::Pool(*pool)))
+    };
+    before.flat_map(used).collect::<BTreeSet<_>>().is_disjoint(&behind.flat_map(used).collect())
+}

@@ -1,0 +1,59 @@
+//! Designs that never forget how they started, so that a steady state does not tell the whole story.
+
+use super::Remark;
+use crate::network::{Chain, Network, NodeKind, Part, Population, Routing, Scheduling, Traffic};
+use crate::quantity::Law;
+
+fn round<'a>(network: &'a Network, chain: &'a Chain) -> impl Iterator<Item = &'a crate::network::Visit> + Clone {
+    network.visits.iter().zip(&chain.visits).filter(|(_, count)| **count > 0.0).map(|(visit, _)| visit)
+}
+
+/// What orders the jobs at a node: its host's scheduling, or its own.
+fn scheduling(network: &Network, node: usize) -> Option<(Part, Scheduling)> {
+    let component = network.nodes[node].component()?;
+    let on_host = component.host.map(|host| (Part::Host(host), network.hosts[host].scheduling));
+    let own = (Part::Node(node), component.scheduling);
+    Some(on_host.filter(|_| component.scheduling != Scheduling::Lcfs).unwrap_or(own))
+}
+
+/// A server that takes the newest job first, in a round with no place for jobs to overtake each other.
+/// The jobs at the bottom of its stack may then never be served.
+pub fn starvation(network: &Network, traffic: &Traffic) -> Option<Remark> {
+    let mut closed = traffic.chains.iter().filter(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }));
+    closed.find_map(|chain| {
+        let mut visits = round(network, chain);
+        let mixes = |visit: &crate::network::Visit| {
+            let shares = scheduling(network, visit.node).is_some_and(|(_, order)| order == Scheduling::Sharing);
+            visit.mean_time() > 0.0
+                && (shares || matches!(network.nodes[visit.node].kind, NodeKind::Users | NodeKind::Delay))
+        };
+        let is_alone = |node: usize| traffic.most_requests(&network.nodes[node].visits) == Some(1);
+        let mut servers =
+            visits.clone().filter(|visit| !is_alone(visit.node)).filter_map(|visit| scheduling(network, visit.node));
+        let (part, _) = servers.find(|(_, order)| matches!(order, Scheduling::Lcfs | Scheduling::LcfsPreemptive))?;
+        (!visits.any(mixes)).then(|| {
+            Remark::about(
+                part,
+                "serves the newest job first and gets its jobs straight back, so some may wait for ever.",
+            )
+        })
+    })
+}
+
+/// Several users whose round leaves nothing to chance keep whatever rhythm they start in.
+pub fn rhythm(network: &Network, traffic: &Traffic) -> Option<Remark> {
+    let is_fixed = |visit: &crate::network::Visit| {
+        let chooses =
+            visit.routes.len() > 1 && visit.split.is_none() && network.nodes[visit.node].routing == Routing::Random;
+        matches!(visit.time, None | Some(Law::Fixed(_))) && !chooses
+    };
+    let mut crowds = traffic
+        .chains
+        .iter()
+        .filter(|chain| chain.workload.is_some() && matches!(chain.population, Population::Closed { jobs: 2.. }));
+    let chain = crowds.find(|chain| round(network, chain).all(is_fixed))?;
+    Some(Remark::about(
+        Part::Node(network.visits[chain.start].node),
+        "has only fixed times, so its users keep the rhythm that they start in. These figures suppose that they start at random; users who start together can wait far longer.",
+    ))
+}

@@ -1,0 +1,142 @@
+//! Discrete-event simulation of any model: first the largest load, then the figures, then a hunt for deadlock.
+
+mod batches;
+mod calendar;
+mod clock;
+mod histogram;
+mod measuring;
+mod provocation;
+mod sampler;
+mod saturation;
+mod settling;
+mod stream;
+
+use super::figures::Figure;
+use super::growth::{self, Limit};
+use super::machine::plan::Plan;
+use super::{Answer, Engine, Options, Question, Refusal, Remark, Solution, bottleneck, capacity};
+use crate::network::{Part, Population};
+use measuring::{Measured, Run};
+use saturation::Saturation;
+use stream::{Halt, Setup};
+
+pub fn solve(question: Question, options: &Options) -> Answer {
+    let network = question.network;
+    let plan = Plan::new(network);
+    let setup = Setup { plan: &plan, tick: sampler::tick(network)?, seed: options.seed, watch: question.watch };
+    match simulate(question, setup, options) {
+        Ok(solution) => Ok(solution),
+        Err(Halt::Cancelled) => Err(Refusal::Cancelled),
+        Err(Halt::Deadlock(deadlock)) => Ok(Solution::deadlocked(network, Engine::Simulation, deadlock)),
+        Err(Halt::Fault(fault)) => Err(fault.explain().into()),
+    }
+}
+
+/// What is known of the largest load before the main run.
+#[derive(Default)]
+struct Capacity {
+    factor: Option<Figure>,
+    bottleneck: Option<Part>,
+    known_stable: bool,
+    notes: Vec<Remark>,
+}
+
+fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solution, Halt> {
+    let Question { network, traffic, .. } = question;
+    // A deadlock comes before overload: everything behind it grows too.
+    let deadlock = if growth::may_deadlock(network) { provocation::find(setup)? } else { None };
+    if let Some(deadlock) = deadlock {
+        return confirm(setup, deadlock);
+    }
+    let overloaded = |bottleneck, factor, notes| Solution {
+        notes,
+        ..capacity::overloaded(network, traffic, Engine::Simulation, bottleneck, factor)
+    };
+    let capacity = match question.limit {
+        Limit::None => Capacity { known_stable: true, ..Capacity::default() },
+        Limit::Load { load, .. } => {
+            Capacity { factor: Figure::exact(1.0 / load), known_stable: load < capacity::FULL, ..Capacity::default() }
+        }
+        Limit::Unknown => match search(question, setup, options)? {
+            Ok(capacity) => capacity,
+            Err(part) => return Ok(overloaded(part, None, Vec::new())),
+        },
+    };
+    if capacity.factor.is_some_and(|factor| factor.error.is_some() && factor.value < 1.0) {
+        return Ok(overloaded(capacity.bottleneck, capacity.factor, capacity.notes));
+    }
+
+    let complete = |mut solution: Solution| {
+        let saturates_first =
+            capacity.bottleneck.filter(|_| network.closed_jobs() == 0 && growth::carries_all_load(network));
+        solution.bottleneck = saturates_first.or_else(|| bottleneck::find(network, traffic, &solution));
+        solution.max_load_factor = capacity.factor;
+        solution.notes.extend(capacity.notes.iter().cloned());
+        if growth::may_deadlock(network) {
+            solution.notes.push(Remark::general("No deadlock was found, but a simulation cannot rule one out."));
+        }
+        solution
+    };
+    let keeps_rhythm = super::memory::rhythm(network, traffic).is_some();
+    Ok(
+        match (Run { setup, options, known_stable: capacity.known_stable, keeps_rhythm, complete: &complete })
+            .measure()?
+        {
+            Measured::Steady(solution) => *solution,
+            Measured::Growing(part) => overloaded(part, None, Vec::new()),
+        },
+    )
+}
+
+/// Says so if a provoked deadlock does not also turn up by itself.
+fn confirm(setup: Setup, deadlock: super::machine::deadlock::Deadlock) -> Result<Solution, Halt> {
+    let mut streams = setup.streams(stream::Purpose::Measuring);
+    match setup.advance(&mut streams, |_, stream| stream.run(stream::Length::Events(125_000), None, setup.watch)) {
+        Ok(()) | Err(Halt::Fault(_)) => {}
+        Err(halt) => return Err(halt),
+    }
+    let note = Remark::general(
+        "It is rare: it did not happen in a million events, but it does after an unlucky run of long or short times.",
+    );
+    Ok(Solution { notes: vec![note], ..Solution::deadlocked(setup.plan.network, Engine::Simulation, deadlock) })
+}
+
+/// The inner error is the part whose queue grows whatever the sources do.
+fn search(question: Question, setup: Setup, options: &Options) -> Result<Result<Capacity, Option<Part>>, Halt> {
+    let Question { network, traffic, .. } = question;
+    if !network.workloads.iter().any(|workload| matches!(workload.population, Population::Open { rate } if rate > 0.0))
+    {
+        return Ok(Ok(Capacity::default()));
+    }
+    let noting = |text: &str| Capacity { notes: vec![Remark::general(text)], ..Capacity::default() };
+    // Work that must be done bounds the load for certain, whatever a simulation makes of it.
+    let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic))
+        .filter(|_| growth::carries_all_load(network) && growth::has_fixed_routes(network));
+    let bound = heaviest.map_or(f64::INFINITY, |(_, load)| capacity::FULL / load);
+    Ok(Ok(match saturation::find(question, setup, options.precision.min(0.02)) {
+        Ok(Saturation::At { factor, bottleneck }) => {
+            let error = factor.error.unwrap_or(0.0);
+            let factor = Figure { value: factor.value.min(bound), ..factor };
+            let unsure = (factor.value - 1.0).abs() <= error && bound > 1.0;
+            let base = if unsure {
+                noting("The load is too close to the largest that the design can take to tell on which side it lies.")
+            } else {
+                Capacity::default()
+            };
+            Capacity { factor: Some(factor), bottleneck, known_stable: factor.value - 2.0 * error > 1.0, ..base }
+        }
+        Ok(Saturation::Always(part)) => return Ok(Err(part)),
+        Err(halt @ Halt::Cancelled) => return Err(halt),
+        _ if bound <= 1.0 => return Ok(Err(heaviest.map(|(part, _)| part))),
+        Ok(Saturation::Never) => Capacity::default(),
+        Err(Halt::Deadlock(deadlock))
+            if network.visits.iter().filter_map(|visit| visit.time.as_ref()).all(|law| law.takes_any_length()) =>
+        {
+            return Err(Halt::Deadlock(deadlock));
+        }
+        Err(Halt::Deadlock(_)) => noting("Under a higher load this design deadlocks."),
+        Ok(Saturation::Undecided) | Err(Halt::Fault(_)) => {
+            noting("The largest load that the design can take was not found.")
+        }
+    }))
+}

@@ -1,0 +1,57 @@
+//! Whether a run has forgotten its start, and whether a queue in it is growing.
+
+use super::batches::Batches;
+use super::stream::Stream;
+use crate::solve::machine::ledger::{Entry, Ledger, Sum, evaluate};
+use crate::solve::machine::plan::Plan;
+use crate::solve::machine::table::Index;
+
+/// The distributions are gathered from this row on, so the warm-up must be over by then.
+pub const LONGEST_WARM_UP: usize = 8;
+
+fn jobs(plan: &Plan, stops: impl Iterator<Item = Index>) -> Sum {
+    let ledger = Ledger::new(plan);
+    stops.map(|stop| (ledger.at(Entry::Jobs { stop }), 1.0)).collect()
+}
+
+fn time(plan: &Plan) -> Sum {
+    vec![(Ledger::new(plan).at(Entry::Time), 1.0)]
+}
+
+/// The rows to leave out: those whose removal makes the mean number of jobs most certain (MSER: White, 1997).
+pub fn warm_up(plan: &Plan, streams: &[Stream]) -> usize {
+    let across = |sum: &Sum, row: usize| streams.iter().map(|stream| evaluate(sum, &stream.rows[row])).sum::<f64>();
+    let (jobs, time) = (jobs(plan, plan.stops.indices()), time(plan));
+    let series: Vec<f64> = (0..streams[0].rows.len()).map(|row| across(&jobs, row) / across(&time, row)).collect();
+    let uncertainty = |cut: &usize| {
+        let (kept, count) = (&series[*cut..], (series.len() - cut) as f64);
+        let mean = kept.iter().sum::<f64>() / count;
+        kept.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count * count)
+    };
+    (1..=LONGEST_WARM_UP).min_by(|one, other| uncertainty(one).total_cmp(&uncertainty(other))).unwrap_or(1)
+}
+
+/// Whether the jobs in all, or at any one site, still change by more than `tolerance` in a way that chance cannot explain.
+pub fn is_drifting(plan: &Plan, batches: &Batches, tolerance: f64) -> bool {
+    let time = time(plan);
+    let drifts = |jobs: &Sum, significance: f64| {
+        batches
+            .drift(jobs, &time)
+            .is_some_and(|drift| drift.value.abs() > tolerance.max(significance * drift.error.unwrap_or(0.0)))
+    };
+    // The more sites are looked at, the likelier one of them seems to drift.
+    let strict = 5.0 + (plan.sites() as f64).ln();
+    let nodes = plan.network.nodes.iter().map(|node| jobs(plan, node.visits.iter().map(|visit| *visit as Index)));
+    let pools = (0..plan.network.pools.len() as Index).map(|pool| jobs(plan, std::iter::once(plan.outside(pool))));
+    drifts(&jobs(plan, plan.stops.indices()), 4.0) || nodes.chain(pools).any(|jobs| drifts(&jobs, strict))
+}
+
+/// Whether the longest queue is far beyond what can be held, and has grown in step with time in every stream.
+pub fn is_growing(plan: &Plan, streams: &[Stream], bounded_jobs: f64) -> bool {
+    let (backlog, time) = (vec![(Ledger::new(plan).at(Entry::Backlog), 1.0)], time(plan));
+    streams.iter().all(|stream| {
+        let at = |row: usize| evaluate(&backlog, &stream.rows[row]) / evaluate(&time, &stream.rows[row]);
+        let (half_way, last) = (at(stream.rows.len() / 2 - 1), at(stream.rows.len() - 1));
+        last > 2000.0 + 2.0 * bounded_jobs && last > 1.6 * half_way
+    })
+}
