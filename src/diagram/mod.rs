@@ -25,16 +25,15 @@ use shape::Shape;
 /// How full a component, host or pool is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Load {
-    /// Its utilization; in an overloaded design, its offered load.
+    /// Its utilization, or its offered load where there is no steady state to measure.
     pub working: f64,
     pub blocked: f64,
-    pub error: Option<f64>,
 }
 
 impl Load {
     pub fn of(figures: &NodeResult) -> Option<Self> {
         let working = figures.offered_load.or(figures.utilization)?;
-        Some(Self { working: working.value, blocked: value(figures.blocked), error: working.error })
+        Some(Self { working: working.value, blocked: value(figures.blocked) })
     }
 
     pub fn taken(self) -> f64 {

@@ -16,7 +16,13 @@ macro_rules! examples {
 
 examples! {
     "shop", "Shop", "A cache in front of a database";
-    "pipeline-compiler", "Pipeline compiler", "Stages, buffers and two classes";
     "web-site", "Web site", "Replies, link delays and replicas";
+    "microservices", "Microservices", "Out of threads, not of cores";
+    "fork-and-join", "Fork and join", "Waiting for the slower branch";
     "video-server", "Video server", "Two workloads on three hosts";
+    "sequential-compiler", "Sequential compiler", "One server with many stages";
+    "pipeline-compiler", "Pipeline compiler", "Stages, buffers and two classes";
+    "concurrent-compiler", "Concurrent compiler", "Replicas behind one buffer";
+    "synchronous-compiler", "Synchronous compiler", "Blocking without buffers";
+    "compressing-proxy", "Compressing proxy", "A deadlock and its way out";
 }

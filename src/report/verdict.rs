@@ -57,7 +57,7 @@ pub fn verdict(results: &Results) -> Verdict {
     let lost: f64 = results.workloads.values().map(|workload| value(workload.loss_rate)).sum();
     let finished: f64 = results.workloads.values().map(|workload| value(workload.throughput)).sum();
     // With users in the mix, the fullest part need not be the one that more arrivals would overload.
-    let only_sources = (finished + lost - results.offered_rate).abs() <= 0.05 * results.offered_rate;
+    let only_sources = !results.has_closed_jobs;
     let mut detail = match limit.filter(|_| only_sources) {
         Some((factor @ 2.0.., rate)) => format!("It saturates at {rate}, {} times this load.", print::number(factor)),
         Some((factor, rate)) => {

@@ -71,7 +71,7 @@ pub struct NodeResult {
     pub response_time: Option<Figure>,
     /// Jobs turned away there per second.
     pub loss_rate: Option<Figure>,
-    /// In an overloaded design, the work that the Sources ask of it over what it can do.
+    /// Where there are no averages, as in an overloaded design: the work that the Sources ask of it over what it can do.
     pub offered_load: Option<Figure>,
     /// The chance that `jobs` is 0, 1, 2, … at a random moment. A long tail is cut off. Empty if not known.
     pub queue_lengths: Vec<f64>,

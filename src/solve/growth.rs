@@ -1,7 +1,7 @@
 //! Whether a queue can grow for ever, as far as that can be told without running the model.
 
 use super::capacity::{heaviest, offered_loads};
-use crate::network::{Network, NodeKind, Part, Population, Routing, Scheduling, Traffic, WhenBlocked, WhenFull};
+use crate::network::{Network, NodeKind, Part, Population, Routing, Scheduling, Split, Traffic, WhenBlocked, WhenFull};
 use crate::quantity::Law;
 use petgraph::algo::{is_cyclic_directed, kosaraju_scc};
 use rustc_hash::FxHashSet;
@@ -30,15 +30,21 @@ pub fn limit(network: &Network, traffic: &Traffic) -> Limit {
     heaviest(offered_loads(network, traffic)).map_or(Limit::None, |(part, load)| Limit::Load { part, load })
 }
 
-/// Whether users can start background work, whose amount their number does not bound.
+/// Whether users can start work that nobody waits for, and that can pile up: their number does not bound it.
 pub fn has_endless_background(network: &Network, traffic: &Traffic) -> bool {
-    let sheds = |visit: usize| network.visits[visit].routes.iter().any(|route| route.background);
-    let mut closed = traffic.chains.iter().filter(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }));
+    let is_closed = |visit: &usize| traffic.chains.iter().any(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }) && chain.visits[*visit] > 0.0);
+    let forks: Vec<usize> = (0..network.visits.len()).filter(|visit| network.visits[*visit].split.is_some()).filter(is_closed).collect();
     // The copies of a dropped request run on for nobody, too.
-    let strands = |visit: usize| network.visits[visit].split.is_some() && can_drop(network);
-    closed.any(|chain| {
-        (0..network.visits.len()).any(|visit| chain.visits[visit] > 0.0 && (sheds(visit) || strands(visit)))
-    })
+    let strands = |fork: usize| network.visits[fork].split != Some(Split::Sheds) && can_drop(network);
+    let unawaited = |fork: &usize| network.visits[*fork].routes.iter().filter(|route| route.background || strands(*fork)).map(|route| route.to).collect::<Vec<_>>();
+    let mut pending: Vec<usize> = forks.iter().flat_map(unawaited).collect();
+    let mut reached: FxHashSet<usize> = pending.iter().copied().collect();
+    while let Some(visit) = pending.pop().map(|visit| &network.visits[visit]) {
+        let next = visit.routes.iter().map(|route| route.to).chain(visit.calls.iter().map(|call| call.to));
+        pending.extend(next.filter(|to| !matches!(network.node_of(*to).kind, NodeKind::Users | NodeKind::Join) && reached.insert(*to)));
+    }
+    let plain_forks = forks.into_iter().filter(|fork| network.node_of(*fork).pools.is_empty());
+    !reached.is_empty() && can_pile_up(network, &reached.into_iter().chain(plain_forks).collect::<Vec<_>>())
 }
 
 /// Whether a hand-over from the visit can find its way full. A Fork passes that on to its sender.

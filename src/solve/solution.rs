@@ -103,17 +103,6 @@ impl Solution {
         Self::blank(network, engine, Outcome::Deadlocked(deadlock))
     }
 
-    /// Takes out every figure that depends on the lengths of the queues.
-    pub(super) fn forget_averages(&mut self) {
-        for figures in &mut self.workloads {
-            (figures.response_time, figures.p50, figures.p95, figures.p99) = (None, None, None, None);
-        }
-        for figures in self.nodes.iter_mut().chain(&mut self.hosts).chain(&mut self.pools) {
-            (figures.jobs, figures.response_time, figures.queue_lengths) = (None, None, Vec::new());
-        }
-        self.visits.iter_mut().for_each(|figures| (figures.jobs, figures.response_time) = (None, None));
-    }
-
     pub fn part(&self, part: Part) -> &NodeResult {
         match part {
             Part::Node(node) => &self.nodes[node],

@@ -35,6 +35,8 @@ pub struct Results {
     pub(crate) deadlock_cycle: Vec<Id>,
     /// The sum of the Sources' rates.
     pub(crate) offered_rate: f64,
+    /// Whether there are users or initial jobs.
+    pub(crate) has_closed_jobs: bool,
     /// Roughly how many jobs a second take each attachment: enough to draw its width.
     pub(crate) traffic: FxHashMap<Id, f64>,
 }
@@ -85,6 +87,7 @@ impl Results {
                 .collect(),
             workloads: starts.zip(solution.workloads).collect(),
             offered_rate: network.workloads.iter().map(|workload| rate(workload.population)).sum(),
+            has_closed_jobs: network.closed_jobs() > 0,
             traffic,
         }
     }

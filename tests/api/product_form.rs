@@ -153,3 +153,18 @@ fn what_no_exact_method_can_answer_is_refused_by_name() {
     );
     assert!(reason.contains("breed"), "{reason}");
 }
+
+#[test]
+fn a_speed_that_falls_with_the_queue_is_judged_by_where_it_ends() {
+    let nodes = r#"Source(name: "In", rate: 6), Component(name: "Web", time: Exp(0.03)), Component(name: "Db", time: Exp(0.1), speeds: [10, 1])"#;
+    let results = solved(&model(nodes, "In>Web; Web>Db", ""));
+    assert_eq!(results.bottleneck.as_deref(), Some("Db"));
+    close(results.max_load_factor, 10.0 / 6.0);
+}
+
+#[test]
+fn users_with_only_fixed_times_get_a_warning_about_their_rhythm() {
+    let nodes =
+        r#"Users(name: "U", count: 2, think: Fixed(1)), Component(name: "S", time: Fixed(1), scheduling: Sharing)"#;
+    assert!(solved(&model(nodes, "U>S; S>U", "")).notes[0].contains("rhythm"));
+}

@@ -56,3 +56,11 @@ pub fn birth_and_death(states: usize, ratio: impl Fn(usize) -> f64) -> Vec<f64> 
 pub fn mean(chances: &[f64], of: impl Fn(usize) -> usize) -> f64 {
     chances.iter().enumerate().map(|(state, chance)| of(state) as f64 * chance).sum()
 }
+
+/// A short simulation, for comparing with `close`.
+#[track_caller]
+pub fn simulated(model: &Model) -> Results {
+    let mut options = options(Method::Simulation);
+    options.events = Some(200_000);
+    plimsoll::solve(model, &options).unwrap_or_else(|error| panic!("{error}\n{}", model.to_ron()))
+}

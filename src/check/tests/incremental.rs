@@ -179,15 +179,14 @@ fn the_work_for_an_edit_does_not_grow_with_the_drawing() {
         }
         let mut checker = Checker::new(&model);
         let id = model.find("5").unwrap();
-        let retime = model.altering(id, |element| element.visit_quantities(&mut |_, _, time| *time = "7 ms".into()));
+        let retime: fn(&mut Element) = |element| element.visit_quantities(&mut |_, _, time| *time = "7 ms".into());
         let annotate = |element: &mut Element| {
             if let Element::Node(node) = element {
                 node.notes = "Seen".into()
             }
         };
-        [retime, Edit::default()].map(|edit| {
-            let edit = if edit.is_empty() { model.altering(id, annotate) } else { edit };
-            let inverse = model.apply(edit);
+        [retime, annotate].map(|alter| {
+            let inverse = model.apply(model.altering(id, alter));
             checker.update(&model, &inverse)
         })
     };

@@ -140,3 +140,24 @@ fn looking_at_an_element_changes_nothing() {
     }
     assert!(!session.workspace().document.history().can_undo());
 }
+
+#[test]
+fn backspace_in_the_inspector_never_deletes_the_node() {
+    let mut session = Session::shop();
+    session.select("Web");
+    session.type_into("Time", "11 ms");
+    session.key(Modifiers::NONE, Key::Tab);
+    session.key(Modifiers::NONE, Key::Backspace);
+    assert!(session.text().contains(r#"name: "Web", time: Exp("11 ms")"#));
+}
+
+#[test]
+fn a_change_of_spread_and_back_keeps_the_parameter() {
+    let mut session = Session::shop();
+    let before = session.text();
+    session.select("Database");
+    for spread in ["Uniform", "Coxian", "Mix of cases", "Stages in a row", "Exponential"] {
+        session.choose("Spread", spread);
+    }
+    assert_eq!(session.text(), before);
+}

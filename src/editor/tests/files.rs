@@ -63,3 +63,20 @@ fn work_survives_a_crash_but_a_running_editor_keeps_its_own() {
     assert_eq!(second.text(), drawn);
     assert!(second.workspace().document.is_modified());
 }
+
+#[test]
+fn closing_the_window_asks_about_text_that_is_still_being_typed() {
+    let mut session = Session::shop();
+    session.select("Web");
+    session.type_into("Time", "13 ms");
+    session
+        .harness
+        .input_mut()
+        .viewports
+        .entry(egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(egui::ViewportEvent::Close);
+    session.settle();
+    assert!(session.says("Save the changes to Shop?") && session.text().contains("13 ms"));
+}

@@ -62,3 +62,37 @@ fn every_example_is_one_click_away_and_has_an_answer() {
         assert_eq!(session.results().name, example.title);
     }
 }
+
+fn example(title: &str) -> Session {
+    let mut session = Session::new();
+    session.press(title);
+    session.finish_solving();
+    session
+}
+
+#[test]
+fn a_deadlock_is_named_and_its_way_out_is_one_click() {
+    let mut session = example("Compressing proxy");
+    assert!(session.says("This design deadlocks.") && session.says("Adapter and Gzip end up waiting for each other"));
+    assert_eq!(session.fill_of("Gzip"), Some(Heat::Critical));
+    let cycle = session.results().deadlock_cycle.clone();
+    let mut cycle: Vec<String> = cycle.iter().map(|id| session.workspace().model().get(*id).unwrap().label()).collect();
+    cycle.sort();
+    cycle.dedup();
+    assert_eq!(cycle, ["Adapter → Gzip", "Gzip → Socket", "Socket → Adapter"]);
+    session.press("Let Adapter → Gzip queue");
+    assert!(session.results().stable);
+}
+
+#[test]
+fn solve_tightens_the_simulation_that_followed_the_edit() {
+    let mut session = example("Microservices");
+    let error = |session: &mut Session| {
+        session.results().workloads["Customers"].response_time.map(|time| time.error.unwrap() / time.value).unwrap()
+    };
+    let rough = error(&mut session);
+    assert!(session.says("Orders limits this design.") && session.says("ms ±") && session.says("Simulated"));
+    session.editor().workspace.analysis.options.precision = rough / 2.0;
+    session.press("Solve");
+    assert!(error(&mut session) <= rough / 2.0);
+}

@@ -3,7 +3,7 @@
 //! Every job, server, buffer and pool is a point in a graph of who waits for whom. A point is live if anything
 //! that it waits for is. What is not live is stuck for good, and the cycles among those are the deadlock.
 
-use super::plan::Action;
+use super::plan::{Action, UNLIMITED};
 use super::state::{Job, JobId, Stage, Status};
 use super::table::{Index, NONE};
 use super::{Driver, Machine};
@@ -70,8 +70,10 @@ impl<D: Driver> Machine<'_, D> {
             Point::Job(job) => {
                 let status = self.status(job);
                 let stop = if status.stage == Stage::Blocked { status.target } else { status.stop };
-                let is_waiting = matches!(status.stage, Stage::Blocked | Stage::Joining | Stage::JoiningOutside);
-                is_waiting.then(|| Part::Node(self.plan.stops[stop].site as usize))
+                // A caller on the cycle keeps its replica for good, even if nobody on the cycle asks for it.
+                let is_involved = matches!(status.stage, Stage::Blocked | Stage::Joining | Stage::JoiningOutside)
+                    || (status.stage == Stage::Calling && self.plan.servers[status.holder].slots != UNLIMITED);
+                is_involved.then(|| Part::Node(self.plan.stops[stop].site as usize))
             }
             Point::Time => None,
         }

@@ -2,7 +2,7 @@
 //!
 //! It leaves out phases, who blocks whom and most of the order in queues, so it errs on the low side.
 
-use crate::network::{Network, NodeKind, Population, Scheduling, Traffic};
+use crate::network::{Chain, Component, Network, Node, NodeKind, Population, Scheduling, Traffic};
 use rustc_hash::FxHashSet;
 
 /// Counting further is pointless.
@@ -22,41 +22,31 @@ pub fn states(network: &Network, traffic: &Traffic, open_jobs: u32) -> f64 {
             pending.extend(seen.insert(landing.visit).then_some(landing.visit));
         }
     }
-    let is_open = |chain: &&crate::network::Chain| matches!(chain.population, Population::Open { rate } if rate > 0.0);
+    let is_open = |chain: &&Chain| matches!(chain.population, Population::Open { rate } if rate > 0.0);
     let closed = traffic.chains.iter().filter_map(|chain| match chain.population {
         Population::Closed { jobs } => Some((vec![chain], jobs, false)),
         Population::Open { .. } => None,
     });
     let open: Vec<_> = traffic.chains.iter().filter(is_open).collect();
     let groups = closed.chain((!open.is_empty()).then_some((open, open_jobs, true)));
-    groups
-        .map(|(chains, jobs, may_be_fewer)| {
-            let places = network.nodes.iter().enumerate().filter_map(|(index, node)| {
-                let passes = |chain: &crate::network::Chain| {
-                    node.visits.iter().filter(|visit| chain.visits[**visit] > 0.0 && free.contains(*visit)).count()
-                };
-                let (kinds, all): (usize, usize) =
-                    (chains.iter().map(|chain| passes(chain)).sum(), traffic.chains.iter().map(passes).sum());
-                let room = room(network, index)? * kinds as f64 / all as f64;
-                let keeps_order = node.component().map_or(node.buffer().is_some(), |component| {
-                    component.buffer.is_none() && component.host.is_none() && component.scheduling == Scheduling::Fcfs
-                });
-                (kinds > 0).then_some(Place {
-                    room: room.min(f64::from(jobs)) as usize,
-                    orders: if keeps_order
-                        && may_be_fewer
-                        && room.is_infinite()
-                        && node.component().is_none_or(|component| component.replicas == Some(1))
-                    {
-                        kinds as f64
-                    } else {
-                        1.0
-                    },
-                })
-            });
-            ways(places, (jobs as usize).min(MOST_JOBS), may_be_fewer)
-        })
-        .product()
+    let count = |(chains, jobs, is_open): (Vec<&Chain>, u32, bool)| {
+        let place = |(index, node): (usize, &Node)| {
+            let passes = |chain: &Chain| node.visits.iter().filter(|visit| chain.visits[**visit] > 0.0 && free.contains(*visit)).count();
+            let (kinds, all): (usize, usize) = (chains.iter().map(|chain| passes(chain)).sum(), traffic.chains.iter().map(passes).sum());
+            let room = room(network, index).filter(|_| kinds > 0)? * kinds as f64 / all as f64;
+            let orders = if is_open && room.is_infinite() && keeps_order(network, index) { kinds as f64 } else { 1.0 };
+            Some(Place { room: room.min(f64::from(jobs)) as usize, orders })
+        };
+        ways(network.nodes.iter().enumerate().filter_map(place), (jobs as usize).min(MOST_JOBS), is_open)
+    };
+    groups.map(count).product()
+}
+
+/// Whether it matters in which order the jobs at a node came.
+fn keeps_order(network: &Network, node: usize) -> bool {
+    let servers = if network.nodes[node].buffer().is_some() { network.takers(node) } else { vec![node] };
+    let in_order = |component: &Component| component.host.is_none() && component.scheduling == Scheduling::Fcfs && component.replicas <= Some(8);
+    servers.into_iter().all(|server| network.nodes[server].component().is_some_and(in_order))
 }
 
 struct Place {

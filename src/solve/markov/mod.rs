@@ -134,7 +134,7 @@ impl Solved<'_> {
 impl<'a> Builder<'a> {
     fn answer(&self) -> Result<Solution, Stop> {
         let Question { network, traffic, limit, effort, .. } = self.question;
-        if growth::has_endless_background(network, traffic) && limit != Limit::None {
+        if growth::has_endless_background(network, traffic) {
             return Err(Remark::general(
                 "The users start work that nobody waits for, so the Markov chain has no bound on its states.",
             )

@@ -24,6 +24,8 @@ const HOPELESS_DRIFT: f64 = 0.1;
 
 pub enum Measured {
     Steady(Box<Solution>),
+    /// Its figures are those of the start, not of the long run.
+    Unsettled(Box<Solution>),
     Growing(Option<Part>),
 }
 
@@ -173,12 +175,9 @@ impl Run<'_> {
         let reached = self.reached(&solution);
         let events = print::number(streams.iter().map(|stream| stream.events).sum::<u64>() as f64 / 1e6);
         let mut notes = vec![format!("Simulated {events} million events with seed {}.", self.options.seed)];
-        if settling::is_drifting(plan, &batches, HOPELESS_DRIFT) {
-            solution.forget_averages();
-            notes.push(
-                "The queues were still changing when the run ended, so there are no averages of waiting to give."
-                    .into(),
-            );
+        let is_hopeless = settling::is_drifting(plan, &batches, HOPELESS_DRIFT);
+        if is_hopeless {
+            notes.push("The queues were still changing when the run ended, so it has no averages to give.".into());
         } else if settling::is_drifting(plan, &batches, self.options.precision / 2.0) {
             notes.push("The queues had not quite settled, so the errors may be larger than stated.".into());
         } else if sought_precision && reached > self.options.precision {
@@ -189,7 +188,8 @@ impl Run<'_> {
             });
         }
         solution.notes.extend(notes.into_iter().map(Remark::general));
-        Measured::Steady(Box::new((self.complete)(solution)))
+        let solution = Box::new((self.complete)(solution));
+        if is_hopeless { Measured::Unsettled(solution) } else { Measured::Steady(solution) }
     }
 }
 

@@ -14,7 +14,7 @@ mod stream;
 use super::figures::Figure;
 use super::growth::{self, Limit};
 use super::machine::plan::Plan;
-use super::{Answer, Engine, Options, Question, Refusal, Remark, Solution, bottleneck, capacity};
+use super::{Answer, Engine, Options, Outcome, Question, Refusal, Remark, Solution, bottleneck, capacity};
 use crate::network::{Part, Population};
 use measuring::{Measured, Run};
 use saturation::Saturation;
@@ -54,9 +54,12 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
     };
     let capacity = match question.limit {
         Limit::None => Capacity { known_stable: true, ..Capacity::default() },
-        Limit::Load { load, .. } => {
-            Capacity { factor: Figure::exact(1.0 / load), known_stable: load < capacity::FULL, ..Capacity::default() }
-        }
+        Limit::Load { part, load } => Capacity {
+            factor: Figure::exact(1.0 / load),
+            bottleneck: Some(part),
+            known_stable: load < capacity::FULL,
+            notes: Vec::new(),
+        },
         Limit::Unknown => match search(question, setup, options)? {
             Ok(capacity) => capacity,
             Err(part) => return Ok(overloaded(part, None, Vec::new())),
@@ -83,6 +86,13 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
             .measure()?
         {
             Measured::Steady(solution) => *solution,
+            Measured::Unsettled(solution) => {
+                let Solution { notes, bottleneck, max_load_factor, .. } = *solution;
+                // It counts as stable only on other grounds than this run.
+                let is_stable = capacity.known_stable || capacity.factor.is_some_and(|factor| factor.value > 1.0);
+                let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
+                Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) }
+            }
             Measured::Growing(part) => overloaded(part, None, Vec::new()),
         },
     )
