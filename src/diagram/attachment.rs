@@ -28,7 +28,7 @@ pub fn connector(subject: &Subject, route: Route, busiest: f64) -> Option<Connec
     let mut line = path.clone();
     let mut shapes = vec![arrow_head(&mut line, ink)?];
     if way.call {
-        shapes.push(reply_dot(line[0], ink));
+        shapes.push(reply_dot(line[0].moved(4.0, 0.0), ink));
     }
     shapes.push(Shape::Line { points: line, stroke });
 

@@ -36,6 +36,11 @@ impl Load {
         Some(Self { working: working.value, blocked: value(figures.blocked) })
     }
 
+    /// Whether it is blocked enough to mention.
+    pub fn is_held_up(self) -> bool {
+        self.blocked >= 0.005
+    }
+
     pub fn taken(self) -> f64 {
         self.working + self.blocked
     }

@@ -283,7 +283,7 @@ impl Painter<'_> {
                 percent,
                 subject.figure_ink(Ink::Text),
             ));
-            if load.blocked >= 0.005 {
+            if load.is_held_up() {
                 self.caption(format!("{} blocked", print::percent(load.blocked)), subject.figure_ink(Ink::Muted));
             }
         }

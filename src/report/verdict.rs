@@ -63,7 +63,7 @@ pub fn verdict(results: &Results) -> Verdict {
         Some((factor, rate)) => {
             format!("It saturates at {rate}, {} above this load.", print::percent((factor - 1.0).max(0.0)))
         }
-        None if load.blocked >= 0.005 => {
+        None if load.is_held_up() => {
             format!("It is {} busy, and {} held up.", print::percent(load.working), print::percent(load.blocked))
         }
         None => format!("It is {} busy.", print::percent(load.working)),

@@ -32,16 +32,31 @@ pub fn limit(network: &Network, traffic: &Traffic) -> Limit {
 
 /// Whether users can start work that nobody waits for, and that can pile up: their number does not bound it.
 pub fn has_endless_background(network: &Network, traffic: &Traffic) -> bool {
-    let is_closed = |visit: &usize| traffic.chains.iter().any(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }) && chain.visits[*visit] > 0.0);
-    let forks: Vec<usize> = (0..network.visits.len()).filter(|visit| network.visits[*visit].split.is_some()).filter(is_closed).collect();
+    let is_closed = |visit: &usize| {
+        traffic
+            .chains
+            .iter()
+            .any(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }) && chain.visits[*visit] > 0.0)
+    };
+    let forks: Vec<usize> =
+        (0..network.visits.len()).filter(|visit| network.visits[*visit].split.is_some()).filter(is_closed).collect();
     // The copies of a dropped request run on for nobody, too.
     let strands = |fork: usize| network.visits[fork].split != Some(Split::Sheds) && can_drop(network);
-    let unawaited = |fork: &usize| network.visits[*fork].routes.iter().filter(|route| route.background || strands(*fork)).map(|route| route.to).collect::<Vec<_>>();
+    let unawaited = |fork: &usize| {
+        network.visits[*fork]
+            .routes
+            .iter()
+            .filter(|route| route.background || strands(*fork))
+            .map(|route| route.to)
+            .collect::<Vec<_>>()
+    };
     let mut pending: Vec<usize> = forks.iter().flat_map(unawaited).collect();
     let mut reached: FxHashSet<usize> = pending.iter().copied().collect();
     while let Some(visit) = pending.pop().map(|visit| &network.visits[visit]) {
         let next = visit.routes.iter().map(|route| route.to).chain(visit.calls.iter().map(|call| call.to));
-        pending.extend(next.filter(|to| !matches!(network.node_of(*to).kind, NodeKind::Users | NodeKind::Join) && reached.insert(*to)));
+        pending.extend(next.filter(|to| {
+            !matches!(network.node_of(*to).kind, NodeKind::Users | NodeKind::Join) && reached.insert(*to)
+        }));
     }
     let plain_forks = forks.into_iter().filter(|fork| network.node_of(*fork).pools.is_empty());
     !reached.is_empty() && can_pile_up(network, &reached.into_iter().chain(plain_forks).collect::<Vec<_>>())

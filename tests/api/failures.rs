@@ -17,7 +17,12 @@ fn a_deadlock_names_those_who_hold_each_other_and_not_those_behind_them() {
     let bystander = r#"Users(name: "V", class: "v", count: 1, think: Exp(1)), Component(name: "Apart", time: Exp(1)),"#;
     for (extra, ways, rest, holders) in [
         ("", "U>Front; Front>A: sync: true; A>B: sync: true; B>A: sync: true; B>U", "", &["A", "B"][..]),
-        (bystander, r#"U>A; A>B: call: true; B>A: call: true, times: 0.1, becomes: "x"; A>U: class: "job"; V>Apart; Apart>V"#, "", &["A", "B"]),
+        (
+            bystander,
+            r#"U>A; A>B: call: true; B>A: call: true, times: 0.1, becomes: "x"; A>U: class: "job"; V>Apart; Apart>V"#,
+            "",
+            &["A", "B"],
+        ),
         (
             r#"Buffer(name: "Q", capacity: 1), Component(name: "R", time: Exp(1), blocking: RepeatFixed)"#,
             "U>Q; Q>R; R>Q; R>U",

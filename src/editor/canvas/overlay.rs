@@ -103,7 +103,7 @@ pub fn describe(
 
 pub fn legend(ui: &Ui, viewport: Rect, workspace: &Workspace) {
     let Some(results) = workspace.analysis.results().filter(|results| results.deadlock.is_empty()) else { return };
-    let has_blocking = results.nodes.values().filter_map(Load::of).any(|load| load.blocked >= 0.005);
+    let has_blocking = results.nodes.values().filter_map(Load::of).any(|load| load.is_held_up());
     let card = Area::at(
         point(viewport.left() + 16.0, viewport.bottom() - 52.0),
         if has_blocking { 372.0 } else { 284.0 },

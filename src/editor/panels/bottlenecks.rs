@@ -113,9 +113,12 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
         put_text(ui, rect, Align::Max, reading, theme::BODY, true, ink);
         rect
     };
-    for (name, load) in ranking(workspace.model(), results).into_iter().take(MOST_RANKED) {
-        let rect = row(ui, name, &print::percent(load.working));
-        load_row(ui, rect, name, load, if stale { Heat::Stale } else { heat(results, name, load) }, ink);
+    let ranked: Vec<_> = ranking(workspace.model(), results).into_iter().take(MOST_RANKED).collect();
+    let reading_width = if ranked.iter().any(|(_, load)| load.is_held_up()) { 92.0 } else { 54.0 };
+    for (name, load) in ranked {
+        let held_up = if load.is_held_up() { format!(" + {}", print::percent(load.blocked)) } else { String::new() };
+        let rect = row(ui, name, &(print::percent(load.working) + &held_up));
+        load_row(ui, rect.with_max_x(rect.right() - reading_width), name, load, if stale { Heat::Stale } else { heat(results, name, load) }, ink);
     }
     let times = results.workloads.iter().filter(|(_, workload)| workload.response_time.is_some());
     for (place, (name, workload)) in times.take(MOST_WORKLOADS).enumerate() {
@@ -134,8 +137,8 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
 }
 
 fn load_row(ui: &Ui, rect: Rect, name: &str, load: Load, heat: Heat, ink: Ink) {
-    let start = rect.left() + rect.width() * 0.38;
+    let start = rect.left() + (rect.width() * 0.5).max(128.0);
     put_text(ui, rect.with_max_x(start - 8.0), Align::Min, name, theme::BODY, false, ink);
-    let bar = Area::at(point(start, rect.center().y - 4.5), rect.right() - 54.0 - start, 9.0);
+    let bar = Area::at(point(start, rect.center().y - 4.5), rect.right() - start, 9.0);
     widgets::put_shapes(ui, &shape::load_bar(bar, load, heat, Ink::Shade));
 }

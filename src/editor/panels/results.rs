@@ -56,6 +56,8 @@ impl Sheet {
         };
         ui.spacing_mut().item_spacing.y = 0.0;
         let reordered = self.header(ui, &table);
+        let has_errors = table.rows.iter().flat_map(|row| &row.cells).flatten().any(|figure| figure.error.is_some());
+        let size = if has_errors { theme::SMALL } else { theme::BODY };
         let ink = if workspace.analysis.is_stale() { Ink::Heat(Heat::Stale) } else { Ink::Text };
         ScrollArea::vertical().id_salt(table.subject).auto_shrink(false).show_rows(
             ui,
@@ -85,7 +87,7 @@ impl Sheet {
                         ink,
                     );
                     for (column, text) in cells.iter().enumerate() {
-                        let size = if text.contains('±') { theme::SMALL } else { theme::BODY };
+                        
                         put_text(
                             ui,
                             cell(response.rect, cells.len(), Some(column)),

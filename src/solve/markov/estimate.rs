@@ -31,8 +31,11 @@ pub fn states(network: &Network, traffic: &Traffic, open_jobs: u32) -> f64 {
     let groups = closed.chain((!open.is_empty()).then_some((open, open_jobs, true)));
     let count = |(chains, jobs, is_open): (Vec<&Chain>, u32, bool)| {
         let place = |(index, node): (usize, &Node)| {
-            let passes = |chain: &Chain| node.visits.iter().filter(|visit| chain.visits[**visit] > 0.0 && free.contains(*visit)).count();
-            let (kinds, all): (usize, usize) = (chains.iter().map(|chain| passes(chain)).sum(), traffic.chains.iter().map(passes).sum());
+            let passes = |chain: &Chain| {
+                node.visits.iter().filter(|visit| chain.visits[**visit] > 0.0 && free.contains(*visit)).count()
+            };
+            let (kinds, all): (usize, usize) =
+                (chains.iter().map(|chain| passes(chain)).sum(), traffic.chains.iter().map(passes).sum());
             let room = room(network, index).filter(|_| kinds > 0)? * kinds as f64 / all as f64;
             let orders = if is_open && room.is_infinite() && keeps_order(network, index) { kinds as f64 } else { 1.0 };
             Some(Place { room: room.min(f64::from(jobs)) as usize, orders })
@@ -45,7 +48,9 @@ pub fn states(network: &Network, traffic: &Traffic, open_jobs: u32) -> f64 {
 /// Whether it matters in which order the jobs at a node came.
 fn keeps_order(network: &Network, node: usize) -> bool {
     let servers = if network.nodes[node].buffer().is_some() { network.takers(node) } else { vec![node] };
-    let in_order = |component: &Component| component.host.is_none() && component.scheduling == Scheduling::Fcfs && component.replicas <= Some(8);
+    let in_order = |component: &Component| {
+        component.host.is_none() && component.scheduling == Scheduling::Fcfs && component.replicas <= Some(8)
+    };
     servers.into_iter().all(|server| network.nodes[server].component().is_some_and(in_order))
 }
 

@@ -177,10 +177,10 @@ impl<'a> Builder<'a> {
             .or_else(|| bottleneck::find(network, traffic, &solution));
         solution.notes.push(Remark::general(match cut {
             Some(jobs) => format!(
-                "Solved {states} states, cut off at {jobs} requests in progress, which has a chance of {}.",
+                "Worked through {states} states. Having over {jobs} requests in progress (a chance of {}) was left out.",
                 print::number(solved.cut_off(jobs))
             ),
-            None => format!("Solved {states} states."),
+            None => format!("Worked through all {states} states."),
         }));
         if needs_limit && cut.is_some() {
             solution.notes.push(Remark::general(
