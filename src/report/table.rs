@@ -156,9 +156,12 @@ pub fn elements(model: &Model, results: &Results) -> Table {
             buffer.map_or(figure(own), |(_, buffer)| plus(figure(own), figure(buffer)))
         };
         let jobs = with_buffer(|node| node.jobs);
-        let share = jobs.zip(in_progress).map(|(jobs, all)| Figure { value: (jobs.value / all).min(1.0), error: jobs.error.map(|error| error / all) });
-        let idle =
-            plus(own.utilization, own.blocked.or(Figure::exact(0.0))).map(|taken| Figure { value: (1.0 - taken.value).max(0.0), ..taken });
+        let share = jobs.zip(in_progress).map(|(jobs, all)| Figure {
+            value: (jobs.value / all).min(1.0),
+            error: jobs.error.map(|error| error / all),
+        });
+        let idle = plus(own.utilization, own.blocked.or(Figure::exact(0.0)))
+            .map(|taken| Figure { value: (1.0 - taken.value).max(0.0), ..taken });
         let names: Vec<String> = buffer.map(|(name, _)| name).into_iter().chain([name]).cloned().collect();
         let (dropped, time) = (with_buffer(|node| node.loss_rate), with_buffer(|node| node.response_time));
         Row {

@@ -118,7 +118,14 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
     for (name, load) in ranked {
         let held_up = if load.is_held_up() { format!(" + {}", print::percent(load.blocked)) } else { String::new() };
         let rect = row(ui, name, &(print::percent(load.working) + &held_up));
-        load_row(ui, rect.with_max_x(rect.right() - reading_width), name, load, if stale { Heat::Stale } else { heat(results, name, load) }, ink);
+        load_row(
+            ui,
+            rect.with_max_x(rect.right() - reading_width),
+            name,
+            load,
+            if stale { Heat::Stale } else { heat(results, name, load) },
+            ink,
+        );
     }
     let times = results.workloads.iter().filter(|(_, workload)| workload.response_time.is_some());
     for (place, (name, workload)) in times.take(MOST_WORKLOADS).enumerate() {

@@ -87,7 +87,6 @@ impl Sheet {
                         ink,
                     );
                     for (column, text) in cells.iter().enumerate() {
-                        
                         put_text(
                             ui,
                             cell(response.rect, cells.len(), Some(column)),
