@@ -38,9 +38,11 @@ mod study;
 
 pub use check::{Problem, Rule, Severity, check};
 pub use formats::ReadError;
-pub use model::Model;
+pub use model::{Axis, Model};
 pub use solve::figures::{ClassResult, Figure, NodeResult, Quality, WorkloadResult};
 pub use solve::{Method, Options};
+pub use study::{Comparison, Design, Finding, Judgement, Run, Variant, compare, solve_variant};
+pub use study::{Formula, Formulas, OverTime, SweepPlan, SweepPoint, formulas, over_time, sweep};
 pub use study::{Observer, Results, SolveError, UnknownParameter, solve, solve_observed};
 
 /// The `plimsoll` program. Not part of the library's interface.

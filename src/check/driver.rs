@@ -1,9 +1,9 @@
 //! Runs the tasks that an edit made stale, in stages, and stops wherever a result comes out the same.
 
+use super::Problem;
 use super::flow::{Outline, Trace};
 use super::rules::{self, RULES};
 use super::view::{Facts, Key, View, digest};
-use super::{Problem, Severity};
 use crate::model::{Edit, Element, Id, Model};
 use crate::quantity::Quantity;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -184,10 +184,6 @@ impl Checker {
         let mut problems: Vec<Problem> = distinct.cloned().collect();
         problems.sort_by_key(|problem| problem.severity);
         problems
-    }
-
-    pub fn has_errors(&self) -> bool {
-        self.found.values().flatten().any(|problem| problem.severity == Severity::Error)
     }
 
     pub fn parameters(&self) -> &crate::quantity::Parameters {

@@ -1,6 +1,6 @@
 //! One-click fixes. A fix says what to do, not what the result is, so it outlives unrelated edits.
 
-use crate::model::*;
+use crate::model::{Attachment, Component, Delta, Edit, Element, Id, Kind, Model, Node, NodeKind, Parameter, Routing};
 use crate::quantity::{Distribution, Quantity};
 use serde::{Serialize, Serializer};
 use std::collections::BTreeSet;
@@ -44,6 +44,10 @@ pub(super) enum Repair {
         places: u64,
     },
     GiveTime(Id),
+    Revert {
+        alternative: Id,
+        delta: Delta,
+    },
     Attach {
         from: String,
         to: String,
@@ -78,10 +82,16 @@ impl Serialize for Fix {
 }
 
 impl Fix {
+    /// Whether its edit is worked out on the whole project, and not on one alternative's drawing.
+    pub fn is_for_project(&self) -> bool {
+        matches!(self.repair, Repair::Revert { .. })
+    }
+
     pub fn edit(&self, model: &Model) -> Edit {
         let mut edit = Edit::default();
         match &self.repair {
             Repair::Remove(id) => return model.removing(&BTreeSet::from([*id])),
+            Repair::Revert { alternative, delta } => return model.reverting(*alternative, delta),
             Repair::RenameApart(id) => return model.renaming(*id, &name_apart(model, *id)),
             Repair::Redirect { element, old, new } => edit.alter(model, *element, |element| element.redirect(old, new)),
             Repair::Forget { element, name } => edit.alter(model, *element, |element| element.forget(name)),

@@ -4,6 +4,7 @@ mod driver;
 mod fix;
 mod flow;
 mod problem;
+pub mod project;
 mod rules;
 mod view;
 
@@ -15,9 +16,13 @@ pub use rules::attachment_fault;
 
 use crate::model::Model;
 
-/// Every problem in the model, errors first. Errors stop solving; warnings do not.
+/// Every problem in the model, in any of its alternatives and scenarios, errors first. Errors stop solving; warnings do not.
 pub fn check(model: &Model) -> Vec<Problem> {
-    Checker::once(model).problems()
+    let mut problems = Checker::once(model).problems();
+    problems.extend(project::problems(model));
+    problems.extend(project::problems_of_variants(model, &problems));
+    problems.sort_by_key(|problem| problem.severity);
+    problems
 }
 
 /// The candidate that `wrong` is most likely a misspelling of.

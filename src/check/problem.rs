@@ -56,6 +56,7 @@ rules! {
     ConflictingOptions "conflicting-options" Error,
     WrongReturn "wrong-return" Error,
     TimelessLoop "timeless-loop" Error,
+    StaleChange "stale-change" Error,
     Isolated "isolated" Warning,
     DeadlockRisk "deadlock-risk" Warning,
     DeadEnd "dead-end" Warning,
@@ -95,8 +96,18 @@ pub struct Problem {
 
 impl Problem {
     pub(super) fn new(view: &View, rule: Rule, subjects: &[Id], message: String, hint: impl Into<String>) -> Self {
+        Self::about(subjects.iter().filter_map(|id| view.element(*id)), rule, subjects, message, hint)
+    }
+
+    pub(super) fn about<'a>(
+        involved: impl IntoIterator<Item = &'a Element>,
+        rule: Rule,
+        subjects: &[Id],
+        message: String,
+        hint: impl Into<String>,
+    ) -> Self {
         let mut elements = indexmap::IndexSet::new();
-        for element in subjects.iter().filter_map(|id| view.element(*id)) {
+        for element in involved {
             match element {
                 Element::Attachment(attachment) => elements.extend([attachment.from.clone(), attachment.to.clone()]),
                 named => elements.extend([named.label()]),

@@ -91,7 +91,7 @@ impl<'a> Diagnostics<'a> {
             parts.push(format!("… and {} more, which `check --json` lists.\n", self.problems.len() - MOST_SHOWN));
         }
         let settings =
-            self.input.set.iter().map(|setting| {
+            self.input.common.set.iter().map(|setting| {
                 format!("note: --set made {} = {}, whatever the file says.\n", setting.name, setting.value)
             });
         parts.extend(settings);

@@ -1,78 +1,19 @@
 //! The command line. Results go to standard output; progress and messages to standard error.
 
+mod arguments;
 mod diagnostics;
 mod progress;
+mod solving;
+mod sweep;
 
-use crate::check::{Checker, Severity};
+use crate::check::Severity;
 use crate::formats::{self, Opened};
-use crate::report;
-use crate::solve::{Method, Options};
-use crate::study::{self, SolveError};
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use arguments::{Arguments, Command, Input};
+use clap::{CommandFactory, Parser};
 use diagnostics::Diagnostics;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-
-/// Tells how a software design will perform before it is built.
-#[derive(Parser)]
-#[command(name = "plimsoll", version, args_conflicts_with_subcommands = true)]
-#[command(after_help = "Exit status: 0 fine; 1 the design fails; 2 it could not be analysed.")]
-struct Arguments {
-    /// A model to open in the editor
-    file: Option<PathBuf>,
-    #[command(subcommand)]
-    command: Option<Command>,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    /// List the mistakes in a model
-    Check(Input),
-    /// Work out utilizations, response times and the bottleneck
-    Solve(Solve),
-}
-
-#[derive(Args)]
-struct Input {
-    /// The model
-    file: PathBuf,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-    /// Give a parameter another value, as in load=80/s
-    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
-    set: Vec<Setting>,
-}
-
-#[derive(Args)]
-struct Solve {
-    #[command(flatten)]
-    input: Input,
-    /// Which engines may answer
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
-    /// The same seed gives the same simulation
-    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
-    seed: u64,
-    /// The relative half-width of the 95% intervals at which a simulation stops
-    #[arg(long, value_name = "FRACTION", default_value_t = Options::default().precision)]
-    precision: f64,
-    /// Stop a simulation after this many service completions instead
-    #[arg(long, value_name = "N")]
-    events: Option<u64>,
-}
-
-#[derive(Clone)]
-struct Setting {
-    name: String,
-    value: String,
-}
-
-fn setting(text: &str) -> Result<Setting, &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    Ok(Setting { name: name.trim().to_owned(), value: value.trim().to_owned() })
-}
 
 #[derive(Clone, Copy)]
 enum Status {
@@ -91,7 +32,10 @@ pub fn run(open_editor: OpenEditor) -> ExitCode {
     };
     let outcome = match arguments.command {
         Some(Command::Check(input)) => check(&input),
-        Some(Command::Solve(arguments)) => solve(&arguments),
+        Some(Command::Solve(arguments)) => solving::solve(&arguments),
+        Some(Command::Compare(arguments)) => solving::compare(&arguments),
+        Some(Command::Sweep(arguments)) => sweep::run(&arguments),
+        Some(Command::Formulas(arguments)) => solving::formulas(&arguments),
         None => edit(arguments.file, open_editor),
     };
     let status = outcome.unwrap_or_else(|message| {
@@ -140,7 +84,7 @@ fn read(file: &Path) -> Outcome<Opened> {
 
 fn load(input: &Input) -> Outcome<Opened> {
     let mut opened = read(&input.file)?;
-    for setting in &input.set {
+    for setting in &input.common.set {
         opened.model.set_parameter(&setting.name, &setting.value).map_err(diagnostics::plain)?;
     }
     Ok(opened)
@@ -156,7 +100,7 @@ fn check(input: &Input) -> Outcome<Status> {
     let opened = load(input)?;
     let problems = crate::check::check(&opened.model);
     let diagnostics = Diagnostics::new(input, &opened, &problems);
-    match input.json {
+    match input.common.json {
         true => print_json(&diagnostics.json())?,
         false if problems.is_empty() => print("No problems.\n")?,
         false => print(&diagnostics.text(&std::io::stdout()))?,
@@ -168,24 +112,14 @@ fn check(input: &Input) -> Outcome<Status> {
     })
 }
 
-fn solve(arguments: &Solve) -> Outcome<Status> {
-    let Solve { ref input, method, seed, precision, events } = *arguments;
-    let opened = load(input)?;
-    let checker = Checker::once(&opened.model);
-    let problems = checker.problems();
-    let diagnostics = Diagnostics::new(input, &opened, &problems);
-    if !problems.is_empty() {
-        tell(&diagnostics.text(&std::io::stderr()));
+/// Says why a model has no results, at its place in the file.
+fn refuse(input: &Input, opened: &Opened, error: &crate::study::SolveError) -> Outcome<Status> {
+    let crate::study::SolveError::Mistakes(problems) = error else {
+        return Err(Diagnostics::new(input, opened, &[]).declined(error));
+    };
+    let diagnostics = Diagnostics::new(input, opened, problems);
+    if input.common.json {
+        print_json(&diagnostics.json())?;
     }
-    let options = Options { method, seed, precision, events };
-    let outcome = study::solve_checked(&opened.model, &checker, &options, &progress::Bar::new());
-    match outcome {
-        Ok(results) => {
-            if input.json { print_json(&results) } else { print(&report::text::write(&opened.model, &results)) }?;
-            Ok(if results.stable { Status::Fine } else { Status::DesignFails })
-        }
-        Err(SolveError::Mistakes(_)) if input.json => print_json(&diagnostics.json()).map(|()| Status::NotAnalysed),
-        Err(SolveError::Mistakes(_)) => Ok(Status::NotAnalysed),
-        Err(error) => Err(diagnostics.declined(&error)),
-    }
+    Err(diagnostics.text(&std::io::stderr()))
 }

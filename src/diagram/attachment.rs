@@ -93,6 +93,9 @@ fn share(subject: &Subject, way: &Attachment) -> Option<f64> {
     if let Some(share) = &way.share {
         return subject.number(share, Expect::Probability);
     }
+    if subject.is_overlay {
+        return None;
+    }
     let others = model
         .outgoing(&way.from)
         .iter()

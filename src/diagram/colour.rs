@@ -39,10 +39,15 @@ pub enum Ink {
     AccentWash,
     Error,
     Warning,
+    Good,
     HostWash,
     NoteWash,
     Heat(Heat),
     HeatWash(Heat),
+    /// The colour of one of several curves or designs.
+    Series(u8),
+    /// A step from low to high in a heat map.
+    Ramp(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +56,34 @@ pub enum Shade {
     Dark,
 }
 
+/// They differ in lightness as well as in hue, and none is the red that means failure.
+const SERIES: [(u32, u32); 6] = [
+    (0x2d62e0, 0x7aa2ff),
+    (0xe08a00, 0xf5b041),
+    (0x0e9384, 0x46d0bf),
+    (0x9b51c9, 0xc792ea),
+    (0x475069, 0xb8c0d1),
+    (0xd6568f, 0xf48fb9),
+];
+
+/// From pale yellow through green to deep blue, ever darker.
+fn ramp(step: u8) -> [u8; 3] {
+    const STOPS: [[f32; 3]; 4] =
+        [[248.0, 246.0, 208.0], [132.0, 204.0, 186.0], [44.0, 132.0, 186.0], [28.0, 44.0, 122.0]];
+    let place = f32::from(step) / 256.0 * 3.0;
+    let (low, high) = (STOPS[place as usize], STOPS[place as usize + 1]);
+    [0, 1, 2].map(|channel| (low[channel] + place.fract() * (high[channel] - low[channel])) as u8)
+}
+
 impl Ink {
+    pub fn series(place: usize) -> Self {
+        Self::Series((place % SERIES.len()) as u8)
+    }
+
+    pub fn ramp(fraction: f64) -> Self {
+        Self::Ramp((fraction * 255.0) as u8)
+    }
+
     pub fn rgb(self, shade: Shade) -> [u8; 3] {
         let (light, dark): (u32, u32) = match self {
             Self::Canvas => (0xf5f6f8, 0x14171d),
@@ -67,6 +99,9 @@ impl Ink {
             Self::AccentWash => (0xe5ecfc, 0x263455),
             Self::Error | Self::Heat(Heat::Critical) => (0xc92f2b, 0xff6f66),
             Self::Warning => (0xc98f00, 0xe8bb3a),
+            Self::Good => (0x17804a, 0x5fce93),
+            Self::Series(place) => SERIES[usize::from(place) % SERIES.len()],
+            Self::Ramp(step) => return ramp(step),
             Self::HostWash => (0xebeef3, 0x1a1e26),
             Self::NoteWash => (0xfffbe9, 0x2a281f),
             Self::Heat(Heat::Cool) => (0x3a86c4, 0x5ba7e3),

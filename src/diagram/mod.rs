@@ -3,13 +3,16 @@
 mod attachment;
 pub mod colour;
 mod container;
+pub mod differences;
 pub mod geometry;
 pub mod layout;
+mod legend;
 mod node;
 mod routes;
 pub mod shape;
 
 pub use container::{EMPTY_CONTAINER, HEADER, padded};
+pub use legend::legend;
 pub use node::{footprint, node_area, symbol};
 
 use crate::check::{Checker, Problem, Severity};
@@ -75,6 +78,8 @@ pub struct Connector {
 /// In the order of drawing. An element without a place is left out.
 #[derive(Clone, Debug, Default)]
 pub struct Diagram {
+    /// What an alternative has removed.
+    pub ghosts: Vec<Glyph>,
     pub containers: Vec<Glyph>,
     pub connectors: Vec<Connector>,
     pub nodes: Vec<Glyph>,
@@ -88,13 +93,15 @@ pub struct Subject<'a> {
     /// The results are of an earlier state of the model, and are drawn in grey.
     stale: bool,
     badges: FxHashMap<Id, Severity>,
+    /// It is several designs in one, so what jobs reach and what share is left have no meaning.
+    is_overlay: bool,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(model: &'a Model, checker: &'a Checker, problems: &[Problem]) -> Self {
         // Errors come first, and must win.
         let marks = problems.iter().rev().flat_map(|problem| problem.subjects.iter().map(|id| (*id, problem.severity)));
-        Self { model, checker, results: None, stale: false, badges: marks.collect() }
+        Self { model, checker, results: None, stale: false, badges: marks.collect(), is_overlay: false }
     }
 
     pub fn with_results(self, results: Option<&'a Results>, stale: bool) -> Self {
@@ -194,7 +201,7 @@ impl Diagram {
 
     /// Everything that is drawn, with room for captions.
     pub fn bounds(&self) -> Option<Area> {
-        let glyphs = self.containers.iter().chain(&self.nodes).map(|glyph| glyph.area.grown(24.0));
+        let glyphs = self.containers.iter().chain(&self.nodes).chain(&self.ghosts).map(|glyph| glyph.area.grown(24.0));
         glyphs.chain(self.connectors.iter().map(|connector| connector.bounds)).reduce(Area::union)
     }
 
@@ -203,6 +210,7 @@ impl Diagram {
         let labels = self.connectors.iter().flat_map(|connector| &connector.label);
         self.containers
             .iter()
+            .chain(&self.ghosts)
             .flat_map(|glyph| &glyph.shapes)
             .chain(lines)
             .chain(labels)

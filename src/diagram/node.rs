@@ -103,8 +103,14 @@ struct Painter<'a> {
 
 pub fn glyph(subject: &Subject, id: Id, node: &Node) -> Option<Glyph> {
     let area = node_area(node, node.at?.into());
-    let mut painter =
-        Painter { subject, node, area, reached: subject.checker.is_reached(id), shapes: Vec::new(), captions: 0.0 };
+    let mut painter = Painter {
+        subject,
+        node,
+        area,
+        reached: subject.is_overlay || subject.checker.is_reached(id),
+        shapes: Vec::new(),
+        captions: 0.0,
+    };
     painter.paint();
     let mut shapes = painter.shapes;
     shapes.extend(subject.flag(

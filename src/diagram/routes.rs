@@ -12,6 +12,9 @@ const CELL: f32 = 256.0;
 /// How far above and below its ends an attachment looks for a lane.
 const REACH: f32 = 400.0;
 
+/// A node with its outline and its footprint.
+type End = (Id, [Area; 2]);
+
 pub struct Route {
     pub id: Id,
     pub from: Id,
@@ -86,7 +89,7 @@ pub fn all(model: &Model, containers: impl Iterator<Item = Area>) -> Vec<Route> 
     ways.sort_by_key(|(_, from, to)| (from.1[0].centre().x - to.1[0].centre().x).abs() as i32);
 
     let mut direct = rustc_hash::FxHashSet::default();
-    let route = |(id, (from, sender), (to, receiver)): (Id, (Id, [Area; 2]), (Id, [Area; 2]))| {
+    let route = |(id, (from, sender), (to, receiver)): (Id, End, End)| {
         let mut path = direct_path(sender, receiver).filter(|path| obstacles.is_clear(path, [from, to]));
         if let Some(taken) = path.take_if(|_| !direct.insert((from, to))) {
             obstacles.add(None, Area::spanning(&taken).grown(30.0));

@@ -1,22 +1,19 @@
 //! Keeps the results in step with the drawing, and knows when they are not.
 
 use super::document::{Document, Revision};
-use super::worker::Solve;
+use super::worker::{Job, PATIENCE, Reporter};
 use crate::solve::Options;
-use crate::study::{Results, SolveError};
+use crate::study::{Case, Observer, Results, SolveError};
 use std::time::Duration;
 
-/// Most solves take less than this, and waiting for them spares the eye a grey flash on every edit.
-const PATIENCE: Duration = Duration::from_millis(8);
-
 /// A simulation that merely follows an edit stops here, so that editing does not keep every core busy.
-const LIVE_PRECISION: f64 = 0.05;
+pub const LIVE_PRECISION: f64 = 0.05;
 
 pub enum Status {
     /// Nothing has been asked of this drawing.
     Idle,
     Running {
-        solve: Solve,
+        solve: Job<Results>,
         progress: f64,
     },
     Solved,
@@ -91,7 +88,7 @@ impl Analysis {
         if self.subject != Some(document.meaning()) {
             (self.subject, self.stale, self.status) = (Some(document.meaning()), true, Status::Idle);
             self.version += 1;
-            if document.checker().has_errors() {
+            if document.has_mistakes() {
                 self.status = Status::Mistakes;
             } else if !document.model().nodes().any(|(id, _)| document.checker().is_reached(id)) {
                 self.results = None;
@@ -119,15 +116,18 @@ impl Analysis {
     }
 
     fn start(&mut self, document: &Document, options: Options) {
-        self.status =
-            Status::Running { solve: Solve::start(&self.context, document.model().clone(), options), progress: 0.0 };
+        let (project, choice) = (document.project().clone(), document.choice());
+        let solve = Job::start(&self.context, move |reporter| {
+            Case::new(&project, choice)?.solve(&options, &Tightening(reporter))
+        });
+        self.status = Status::Running { solve, progress: 0.0 };
         self.listen(PATIENCE);
     }
 
     fn listen(&mut self, patience: Duration) {
         let Status::Running { solve, progress } = &mut self.status else { return };
         let news = solve.news(patience);
-        *progress = news.progress.unwrap_or(*progress);
+        *progress = news.progress;
         if let Some(results) = news.interim {
             (self.results, self.stale, self.version) = (Some(results), false, self.version + 1);
         }
@@ -145,5 +145,22 @@ impl Analysis {
                 Status::Declined { element, reason }
             }
         };
+    }
+}
+
+/// Shows a simulation's figures as they tighten.
+struct Tightening<'a>(&'a Reporter<Results>);
+
+impl Observer for Tightening<'_> {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+
+    fn progress(&self, fraction: f64) {
+        self.0.progress(fraction);
+    }
+
+    fn interim(&self, results: Results) {
+        self.0.show(results);
     }
 }

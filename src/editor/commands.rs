@@ -3,9 +3,11 @@
 use super::Editor;
 use super::canvas::Item;
 use super::files::Intent;
+use super::panels::Tab;
+use super::project::ProjectCommand;
 use crate::diagram::layout;
 use crate::formats::examples::EXAMPLES;
-use crate::model::Element;
+
 use crate::solve::Method;
 use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 
@@ -38,6 +40,10 @@ pub enum Command {
     /// In thousandths.
     UsePrecision(u8),
     ShowProblems,
+    Project(ProjectCommand),
+    AddFile,
+    Compare,
+    ShowTab(Tab),
     Help,
 }
 
@@ -64,6 +70,7 @@ impl Command {
             Arrange,
             Solve,
             CancelSolve,
+            Compare,
             Help,
         ]
         .into_iter()
@@ -101,6 +108,12 @@ impl Command {
             UseMethod(Method::Exact) => "Exact methods only",
             UseMethod(Method::Markov) => "Markov chain only",
             UseMethod(Method::Simulation) => "Simulation only",
+            UseMethod(Method::Exponential) => "Simplify to exponential (approximate)",
+            UseMethod(Method::Fluid) => "Fluid limit (approximate)",
+            Project(command) => command.label(),
+            AddFile => "Add a file as an alternative…",
+            Compare => "Compare",
+            ShowTab(tab) => tab.title(),
             UsePrecision(50) => "Simulate to ±5%",
             UsePrecision(10) => "Simulate to ±1%",
             UsePrecision(_) => "Simulate to ±0.2%",
@@ -129,6 +142,7 @@ impl Command {
             Arrange => (command, Key::L),
             Solve => (command, Key::Enter),
             CancelSolve => (command, Key::Period),
+            Compare => (command, Key::M),
             Help => (plain, Key::F1),
             Draw(item) => (plain, item.key()),
             _ => return None,
@@ -167,6 +181,12 @@ impl Editor {
     pub(super) fn can(&self, command: Command) -> bool {
         let workspace = &self.workspace;
         match command {
+            Delete | SelectAll | Rename | RevealSelection | Draw(_) | Arrange | AddParameter
+                if self.compare.is_open() =>
+            {
+                false
+            }
+            Project(command) => command.is_possible(workspace),
             Undo => workspace.document.history().can_undo(),
             Redo => workspace.document.history().can_redo(),
             Delete | RevealSelection => !workspace.selection.is_empty(),
@@ -207,14 +227,12 @@ impl Editor {
             Redo => workspace.document.redo(),
             Delete => workspace.document.apply(workspace.model().removing(&workspace.selection)),
             SelectAll => {
-                let drawn = workspace
-                    .model()
-                    .elements()
-                    .filter(|(_, element)| !matches!(element, Element::Title(_) | Element::Parameter(_)));
+                let drawn = workspace.model().elements().filter(|(_, element)| element.is_drawn());
                 workspace.selection = drawn.map(|(id, _)| id).collect();
             }
             Rename => self.panels.wants_name = true,
             RevealSelection => self.canvas.reveal(&workspace.selection),
+            ZoomIn | ZoomOut | ActualSize | Fit if self.compare.is_open() => self.compare.move_camera(command),
             ZoomIn => self.canvas.zoom_by(1.25),
             ZoomOut => self.canvas.zoom_by(0.8),
             ActualSize => self.canvas.zoom_by(1.0 / self.canvas.zoom()),
@@ -231,7 +249,7 @@ impl Editor {
             }
             Solve => {
                 workspace.analysis.solve(&workspace.document);
-                self.panels.show_problems(workspace.document.checker().has_errors());
+                self.panels.show_problems(workspace.document.has_mistakes());
             }
             CancelSolve => workspace.analysis.cancel(),
             FollowEdits => workspace.analysis.follows_edits ^= true,
@@ -243,7 +261,14 @@ impl Editor {
                 workspace.analysis.options.precision = f64::from(thousandths) / 1000.0;
                 workspace.analysis.solve(&workspace.document);
             }
-            ShowProblems => self.panels.show_problems(true),
+            ShowProblems => self.execute(context, ShowTab(Tab::Problems)),
+            ShowTab(tab) => {
+                self.compare.close();
+                self.panels.tab = tab;
+            }
+            Project(command) => self.execute_on_project(command),
+            AddFile => self.pick_alternative(context),
+            Compare => self.compare.toggle(),
             Help => self.panels.shows_help = true,
         }
     }

@@ -1,8 +1,8 @@
 //! The open model, with its history, its problems and its file.
 
-use crate::check::{Checker, Problem};
+use crate::check::{Checker, Problem, Severity, project};
 use crate::diagram::layout;
-use crate::model::{Edit, Element, History, Model};
+use crate::model::{Choice, Edit, Element, History, Id, Model};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -18,6 +18,10 @@ impl Revision {
 }
 
 pub struct Document {
+    /// All that is saved. History is kept of this.
+    project: Model,
+    choice: Choice,
+    /// What is shown and edited: the project in the chosen alternative and scenario.
     model: Model,
     history: History,
     checker: Checker,
@@ -29,6 +33,7 @@ pub struct Document {
     changed: bool,
     revision: Revision,
     meaning: Revision,
+    project_meaning: Revision,
 }
 
 impl Document {
@@ -39,8 +44,11 @@ impl Document {
     pub fn new(mut model: Model, path: Option<PathBuf>) -> Self {
         model.complete_layout();
         let checker = Checker::new(&model);
-        Self {
-            problems: checker.problems(),
+        let mut document = Self {
+            problems: Vec::new(),
+            project: model.clone(),
+            choice: Choice::default(),
+            project_meaning: Revision::next(),
             saved: Some(model.clone()),
             history: History::default(),
             modified: false,
@@ -50,7 +58,9 @@ impl Document {
             model,
             checker,
             path,
-        }
+        };
+        document.gather_problems();
+        document
     }
 
     /// Work that is in no file yet.
@@ -60,6 +70,61 @@ impl Document {
 
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    pub fn project(&self) -> &Model {
+        &self.project
+    }
+
+    pub fn choice(&self) -> Choice {
+        self.choice
+    }
+
+    pub fn choose(&mut self, choice: Choice) {
+        self.commit();
+        self.choice = choice;
+        self.show_project(true);
+    }
+
+    /// Whether nothing has been drawn anywhere.
+    pub fn is_blank(&self) -> bool {
+        self.choice.alternative.is_none() && !self.project.elements_anywhere().any(Element::is_drawn)
+    }
+
+    /// The errors that stop solving what is shown.
+    pub fn mistakes(&self) -> impl Iterator<Item = &Problem> {
+        self.problems.iter().filter(|problem| project::stops(&self.project, problem, self.choice))
+    }
+
+    pub fn has_mistakes(&self) -> bool {
+        self.mistakes().next().is_some()
+    }
+
+    /// Like `meaning`, but for all alternatives and scenarios, and the same whichever is shown.
+    pub fn project_meaning(&self) -> Revision {
+        self.project_meaning
+    }
+
+    /// Adds an alternative, a scenario, a requirement or a sweep, as one undo step.
+    pub fn add_to_project(&mut self, element: impl Into<Element>) -> Id {
+        let mut edit = Edit::default();
+        let id = edit.add(&self.project, element);
+        self.apply_to_project(edit);
+        id
+    }
+
+    /// Makes an edit that was worked out on the project, not on what is shown.
+    pub fn apply_to_project(&mut self, edit: Edit) {
+        self.change(self.project.recording(Choice::default(), edit));
+        self.commit();
+    }
+
+    pub fn fix(&mut self, fix: &crate::check::Fix) {
+        if fix.is_for_project() {
+            self.apply_to_project(fix.edit(&self.project))
+        } else {
+            self.apply(fix.edit(&self.model))
+        }
     }
 
     pub fn checker(&self) -> &Checker {
@@ -109,8 +174,8 @@ impl Document {
     }
 
     pub fn save(&mut self, path: &Path) -> std::io::Result<()> {
-        self.model.save(path)?;
-        (self.path, self.saved, self.modified) = (Some(path.to_owned()), Some(self.model.clone()), false);
+        self.project.save(path)?;
+        (self.path, self.saved, self.modified) = (Some(path.to_owned()), Some(self.project.clone()), false);
         Ok(())
     }
 
@@ -122,7 +187,11 @@ impl Document {
 
     /// Makes an edit as part of a gesture, which `commit` or `cancel` ends.
     pub fn preview(&mut self, edit: Edit) {
-        let inverse = self.model.apply(edit);
+        self.change(self.project.recording(self.choice, edit));
+    }
+
+    fn change(&mut self, edit: Edit) {
+        let inverse = self.project.apply(edit);
         self.history.record(&inverse);
         self.catch_up(&inverse);
     }
@@ -132,7 +201,7 @@ impl Document {
         if self.model.nodes().any(|(_, node)| node.at.is_none()) {
             self.preview(layout::complete(&self.model));
         }
-        self.history.commit(&self.model);
+        self.history.commit(&self.project);
     }
 
     pub fn cancel(&mut self) {
@@ -148,7 +217,13 @@ impl Document {
     }
 
     fn travel(&mut self, step: fn(&mut History, &mut Model) -> Edit) {
-        let inverse = step(&mut self.history, &mut self.model);
+        let inverse = step(&mut self.history, &mut self.project);
+        // A step in another alternative would otherwise be undone unseen.
+        if let [only] = &inverse.changes[..]
+            && self.project.alternative(only.id).is_some()
+        {
+            self.choice.alternative = Some(only.id);
+        }
         self.catch_up(&inverse);
     }
 
@@ -156,14 +231,43 @@ impl Document {
         if inverse.is_empty() {
             return;
         }
-        (self.revision, self.changed) = (Revision::next(), true);
-        self.modified = self.saved.as_ref() != Some(&self.model);
-        let meaning = |element: Option<&Element>| element.and_then(Element::meaning);
-        if inverse.changes.iter().any(|change| meaning(change.element.as_deref()) != meaning(self.model.get(change.id)))
-        {
-            self.meaning = self.revision;
-            self.checker.update(&self.model, inverse);
-            self.problems = self.checker.problems();
+        self.modified = self.saved.as_ref() != Some(&self.project);
+        self.choice.alternative.take_if(|id| self.project.get(*id).is_none());
+        self.choice.scenario.take_if(|id| self.project.get(*id).is_none());
+        let matters = inverse
+            .changes
+            .iter()
+            .any(|change| bearing(change.element.as_deref()) != bearing(self.project.get(change.id)));
+        self.show_project(matters);
+        if matters {
+            self.project_meaning = self.revision;
         }
     }
+
+    /// `matters` is false after an edit that only the eye cares about.
+    fn show_project(&mut self, matters: bool) {
+        let before = std::mem::replace(&mut self.model, self.project.derive(self.choice));
+        (self.revision, self.changed) = (Revision::next(), true);
+        self.checker.update(&self.model, &self.model.edit_into(&before));
+        self.gather_problems();
+        if matters {
+            self.meaning = self.revision;
+        }
+    }
+
+    fn gather_problems(&mut self) {
+        self.problems = self.checker.problems();
+        self.problems.extend(project::problems(&self.project));
+        self.problems.sort_by_key(|problem| problem.severity != Severity::Error);
+    }
+}
+
+/// What of an element can bear on any result, in any alternative.
+fn bearing(element: Option<&Element>) -> Option<Element> {
+    Some(match element? {
+        Element::Alternative(alternative) => alternative.without_looks().into(),
+        Element::Title(title) => crate::model::Title { notes: String::new(), ..title.clone() }.into(),
+        asked @ (Element::Scenario(_) | Element::Requirement(_)) => asked.clone(),
+        other => other.meaning()?,
+    })
 }

@@ -48,7 +48,7 @@ impl Fonts {
     pub fn are_ready(&mut self, context: &egui::Context, document: &Document) -> bool {
         if self.searched.is_some_and(|last| last != Some(document.meaning())) {
             let mut letters =
-                document.model().elements().filter_map(|(_, element)| element.name()).flat_map(str::chars);
+                document.project().elements_anywhere().filter_map(|element| element.name()).flat_map(str::chars);
             self.searched = Some(Some(document.meaning()));
             if letters.any(|letter| letter >= '\u{2e80}') {
                 self.searched = None;

@@ -3,10 +3,12 @@
 mod analysis;
 mod canvas;
 mod commands;
+mod compare;
 mod document;
 mod files;
 mod fonts;
 mod panels;
+mod project;
 mod theme;
 mod widgets;
 mod worker;
@@ -73,6 +75,7 @@ struct Editor {
     workspace: Workspace,
     canvas: Canvas,
     panels: panels::State,
+    compare: compare::View,
     files: Files,
     fonts: fonts::Fonts,
     title: String,
@@ -91,6 +94,7 @@ impl Editor {
             workspace,
             canvas: Canvas::default(),
             panels: panels::State::default(),
+            compare: compare::View::default(),
             files,
             fonts: fonts::Fonts::install(context),
             title: String::new(),
@@ -103,6 +107,7 @@ impl Editor {
         self.workspace.analysis.forget();
         self.canvas = Canvas::default();
         self.panels.forget_document();
+        self.compare = compare::View::default();
     }
 
     fn show(&mut self, ui: &mut Ui) {
@@ -116,7 +121,10 @@ impl Editor {
         self.intercept_closing(context);
         self.follow_model(context);
         panels::show(ui, self);
-        egui::CentralPanel::no_frame().show(ui, |ui| self.canvas.show(ui, &mut self.workspace));
+        egui::CentralPanel::no_frame().show(ui, |ui| match self.compare.is_open() {
+            true => self.compare.show(ui, &mut self.workspace),
+            false => self.canvas.show(ui, &mut self.workspace),
+        });
         self.attend_to_files(context);
         for command in std::mem::take(&mut self.workspace.commands) {
             self.execute(context, command);

@@ -23,6 +23,8 @@ examples! {
     "sequential-compiler", "Sequential compiler", "One server with many stages";
     "pipeline-compiler", "Pipeline compiler", "Stages, buffers and two classes";
     "concurrent-compiler", "Concurrent compiler", "Replicas behind one buffer";
+    "three-compilers", "Three compilers", "Architectures side by side";
     "synchronous-compiler", "Synchronous compiler", "Blocking without buffers";
     "compressing-proxy", "Compressing proxy", "A deadlock and its way out";
+    "five-stations", "Five stations", "A family of three designs";
 }

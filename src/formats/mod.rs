@@ -5,7 +5,7 @@ pub mod examples;
 pub mod ron;
 
 use crate::diagram::layout;
-use crate::model::Model;
+use crate::model::{Choice, Model};
 use std::io::{Read, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -114,6 +114,15 @@ pub(crate) fn open(path: &Path) -> Result<Opened, ReadError> {
 
 /// Replaces the file in one step, so that a failure leaves the old one whole.
 pub(crate) fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
+    replace_file(path, &mut |file| file.write_all(content))
+}
+
+/// The same, for content that is written bit by bit.
+pub(crate) fn replace_file(path: &Path, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    // A device or a pipe must be written to, not replaced.
+    if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
+        return write(&mut fs::OpenOptions::new().write(true).open(path)?);
+    }
     // Following a link keeps it a link.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -124,7 +133,7 @@ pub(crate) fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
     // Made like any new file; a temporary one would be private to its owner.
     let create = |path: &Path| fs::File::create_new(path);
     let mut draft = tempfile::Builder::new().prefix(".plimsoll-").make_in(folder, create)?;
-    draft.write_all(content)?;
+    write(&mut draft)?;
     if let Some(permissions) = permissions {
         draft.as_file().set_permissions(permissions)?;
     }
@@ -158,7 +167,9 @@ impl Model {
 
     /// Gives a place to every element that has none. Nothing that has one moves.
     pub fn complete_layout(&mut self) {
-        let edit = layout::complete(self);
-        self.apply(edit);
+        for alternative in self.designs().collect::<Vec<_>>() {
+            let choice = Choice { alternative, scenario: None };
+            self.apply(self.recording(choice, layout::complete(&self.derive(choice))));
+        }
     }
 }

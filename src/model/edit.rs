@@ -86,6 +86,23 @@ impl Model {
         id
     }
 
+    /// Gives a parameter another value, if there is one of that name.
+    pub(crate) fn put_parameter(&mut self, parameter: super::Parameter) {
+        if let Some((id, _)) = self.parameter_named(&parameter.name) {
+            self.replace(Change { id, element: Some(Arc::new(parameter.into())) });
+        }
+    }
+
+    /// The edit that makes this model equal to `other`.
+    pub(crate) fn edit_into(&self, other: &Self) -> Edit {
+        let is_new = |(id, element): &(&Id, &Arc<Element>)| {
+            self.elements.get(id).is_none_or(|own| !Arc::ptr_eq(own, element) && own != *element)
+        };
+        let gone = self.elements.keys().filter(|id| !other.elements.contains_key(id)).map(|id| (*id, None));
+        let new = other.elements.iter().filter(is_new).map(|(id, element)| (*id, Some(element.clone())));
+        Edit { changes: gone.chain(new).map(|(id, element)| Change { id, element }).collect(), added: 0 }
+    }
+
     fn replace(&mut self, Change { id, element }: Change) -> Option<Change> {
         let before = match &element {
             Some(element) => self.elements.insert(id, element.clone()),

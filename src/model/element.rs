@@ -1,10 +1,10 @@
 //! Everything that a document holds, apart from what is particular to nodes.
 
-use super::{Node, NodeKind, Scheduling, WhenFull};
+use super::{Alternative, Node, NodeKind, Requirement, Scenario, Scheduling, Sweep, WhenFull};
 use crate::quantity::{Distribution, Expect, Quantity};
 
 #[derive(Clone, Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "elements live behind an Arc")]
+
 pub enum Element {
     Title(Title),
     Parameter(Parameter),
@@ -13,6 +13,10 @@ pub enum Element {
     Host(Host),
     Pool(Pool),
     Note(Note),
+    Alternative(Alternative),
+    Scenario(Scenario),
+    Requirement(Requirement),
+    Sweep(Sweep),
 }
 
 /// A place on the canvas, in points at 100% zoom.
@@ -34,7 +38,11 @@ pub struct Frame {
 pub struct Title {
     pub name: String,
     pub notes: String,
+    /// What the base design is called among its alternatives.
+    pub base: String,
 }
+
+pub const DEFAULT_BASE: &str = "Base";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
@@ -63,6 +71,8 @@ pub struct Host {
     pub name: String,
     pub cores: Option<Quantity>,
     pub speed: Option<Quantity>,
+    /// Of each core.
+    pub cost: Option<Quantity>,
     pub scheduling: Scheduling,
     pub notes: String,
     pub frame: Option<Frame>,
@@ -95,7 +105,7 @@ macro_rules! into_element {
         }
     )*};
 }
-into_element!(Title, Parameter, Node, Attachment, Host, Pool, Note);
+into_element!(Title, Parameter, Node, Attachment, Host, Pool, Note, Alternative, Scenario, Requirement, Sweep);
 
 impl Attachment {
     pub fn new(from: &str, to: &str) -> Self {
@@ -109,7 +119,10 @@ pub type QuantityVisitor<'a> = &'a mut dyn FnMut(&'static str, Expect, &mut Quan
 impl Element {
     pub fn name(&self) -> Option<&str> {
         match self {
-            Self::Title(Title { name, .. }) | Self::Parameter(Parameter { name, .. }) => Some(name),
+            Self::Title(Title { name, .. })
+            | Self::Parameter(Parameter { name, .. })
+            | Self::Alternative(Alternative { name, .. })
+            | Self::Scenario(Scenario { name, .. }) => Some(name),
             _ => self.shared_name(),
         }
     }
@@ -128,9 +141,21 @@ impl Element {
             | Self::Parameter(Parameter { name, .. })
             | Self::Node(Node { name, .. })
             | Self::Host(Host { name, .. })
-            | Self::Pool(Pool { name, .. }) => new.clone_into(name),
-            Self::Attachment(_) | Self::Note(_) => {}
+            | Self::Pool(Pool { name, .. })
+            | Self::Alternative(Alternative { name, .. })
+            | Self::Scenario(Scenario { name, .. }) => new.clone_into(name),
+            Self::Attachment(_) | Self::Note(_) | Self::Requirement(_) | Self::Sweep(_) => {}
         }
+    }
+
+    /// Whether it is on the canvas.
+    pub fn is_drawn(&self) -> bool {
+        matches!(self, Self::Node(_) | Self::Attachment(_) | Self::Host(_) | Self::Pool(_) | Self::Note(_))
+    }
+
+    /// Whether it is the same in every alternative.
+    pub fn is_of_the_project(&self) -> bool {
+        !self.is_drawn() && !matches!(self, Self::Parameter(_))
     }
 
     /// How a message calls it.
@@ -138,6 +163,8 @@ impl Element {
         match self {
             Self::Attachment(attachment) => format!("{} → {}", attachment.from, attachment.to),
             Self::Note(_) => "Note".into(),
+            Self::Requirement(requirement) => requirement.label(),
+            Self::Sweep(sweep) => sweep.label(),
             _ => self.name().unwrap_or_default().to_owned(),
         }
     }
@@ -158,23 +185,40 @@ impl Element {
             && self.references() == other.references()
     }
 
-    pub fn redirect(&mut self, old: &str, new: &str) {
-        let references: Vec<&mut String> = match self {
+    /// The same, with what a requirement or a sweep is about.
+    pub(super) fn references_mut(&mut self) -> Vec<&mut String> {
+        match self {
             Self::Attachment(attachment) => vec![&mut attachment.from, &mut attachment.to],
             Self::Node(Node { kind: NodeKind::Component(component), .. }) => component.host.iter_mut().collect(),
             Self::Pool(pool) => pool.members.iter_mut().collect(),
+            Self::Requirement(Requirement { of, .. }) | Self::Sweep(Sweep { of, .. }) => of.iter_mut().collect(),
             _ => Vec::new(),
-        };
-        references.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
+        }
     }
 
-    /// Takes it out of a host, or takes a member out of it.
+    pub fn redirect(&mut self, old: &str, new: &str) {
+        self.references_mut().into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
+    }
+
+    /// Follows a parameter's new name, wherever the element uses it.
+    pub fn rename_parameter(&mut self, old: &str, new: &str) {
+        self.visit_quantities(&mut |_, _, quantity| quantity.rename_parameter(old, new));
+        let names: Vec<&mut String> = match self {
+            Self::Scenario(scenario) => scenario.values.iter_mut().map(|value| &mut value.name).collect(),
+            Self::Sweep(sweep) => sweep.axes.iter_mut().map(|axis| &mut axis.parameter).collect(),
+            _ => Vec::new(),
+        };
+        names.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
+    }
+
+    /// Takes it out of a host, or takes a member or a value out of it.
     pub fn forget(&mut self, name: &str) {
         match self {
             Self::Node(Node { kind: NodeKind::Component(component), .. }) => {
                 component.host.take_if(|host| host == name);
             }
             Self::Pool(pool) => pool.members.retain(|member| member != name),
+            Self::Scenario(scenario) => scenario.values.retain(|value| value.name != name),
             _ => {}
         }
     }
@@ -204,16 +248,29 @@ impl Element {
             Self::Host(host) => {
                 optional("number of cores", Expect::PositiveCount, &mut host.cores);
                 optional("speed", Expect::PositiveAmount, &mut host.speed);
+                optional("cost", Expect::Amount, &mut host.cost);
                 host.scheduling.visit_quantities(visit);
             }
             Self::Node(node) => node.kind.visit_plain_quantities(visit),
             Self::Pool(pool) => visit("limit", Expect::PositiveCount, &mut pool.limit),
             Self::Parameter(parameter) => visit("value", Expect::Anything, &mut parameter.value),
-            Self::Title(_) | Self::Note(_) => {}
+            Self::Requirement(requirement) => {
+                optional("limit", requirement.measure.expect(), &mut requirement.at_most);
+                optional("limit", requirement.measure.expect(), &mut requirement.at_least);
+            }
+            Self::Scenario(scenario) => {
+                optional("weight", Expect::Amount, &mut scenario.weight);
+                scenario.values.iter_mut().for_each(|value| visit("value", Expect::Anything, &mut value.value));
+            }
+            Self::Sweep(sweep) => {
+                let ends = sweep.axes.iter_mut().flat_map(|axis| [&mut axis.from, &mut axis.to]);
+                ends.for_each(|end| visit("range", Expect::Anything, end));
+            }
+            Self::Title(_) | Self::Note(_) | Self::Alternative(_) => {}
         }
     }
 
-    /// The element without what only the eye cares about: its place and its notes.
+    /// A part of the design without what only the eye cares about: its place and its notes.
     pub fn meaning(&self) -> Option<Self> {
         let mut element = self.clone();
         match &mut element {
@@ -223,7 +280,7 @@ impl Element {
             }
             Self::Attachment(attachment) => attachment.notes.clear(),
             Self::Parameter(_) => {}
-            Self::Title(_) | Self::Note(_) => return None,
+            _ => return None,
         }
         Some(element)
     }

@@ -2,18 +2,25 @@
 //!
 //! References are names, exactly as in the file, so a drawing with mistakes is still a `Model`.
 
+mod alternative;
 mod edit;
 mod element;
 mod history;
+mod inquiry;
 mod node;
 mod operations;
+mod recording;
+mod setting;
 
+pub use alternative::{Alternative, Choice, Delta, Target};
 pub use edit::Edit;
 pub use element::*;
 pub use history::History;
+pub use inquiry::*;
 pub use node::*;
+pub use setting::Setting;
 
-use crate::quantity::Parameters;
+use crate::quantity::{Expect, Parameters};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::{collections::BTreeMap, sync::Arc};
@@ -24,6 +31,12 @@ pub struct Id(u32);
 
 impl Id {
     pub const TITLE: Id = Id(0);
+    /// What an alternative adds sorts after all of the base, as it does when read from a file.
+    const FIRST_ADDED: Id = Id(1 << 31);
+
+    pub fn is_added(self) -> bool {
+        self >= Self::FIRST_ADDED
+    }
 }
 
 /// An architecture: nodes, attachments, hosts, pools and parameters, mistakes and all.
@@ -71,7 +84,7 @@ macro_rules! access {
 
 impl Model {
     pub(crate) fn new(name: &str) -> Self {
-        let title = Element::Title(Title { name: name.to_owned(), notes: String::new() });
+        let title = Element::Title(Title { name: name.to_owned(), notes: String::new(), base: DEFAULT_BASE.into() });
         Self { elements: BTreeMap::from([(Id::TITLE, Arc::new(title))]), next_id: 1, mentions: Arc::default() }
     }
 
@@ -86,6 +99,15 @@ impl Model {
         host, hosts: Host;
         pool, pools: Pool;
         parameter, parameters: Parameter;
+        alternative, alternatives: Alternative;
+        scenario, scenarios: Scenario;
+
+        saved_sweep, saved_sweeps: Sweep;
+    }
+
+    pub(crate) fn requirements(&self) -> impl Iterator<Item = (Id, &Requirement)> {
+        self.elements()
+            .filter_map(|(id, element)| if let Element::Requirement(own) = element { Some((id, own)) } else { None })
     }
 
     pub(crate) fn get(&self, id: Id) -> Option<&Element> {
@@ -123,6 +145,15 @@ impl Model {
         self.mentions.get(name).map_or(&[], |mentions| &mentions.others)
     }
 
+    /// Everything that refers to the node, host or pool `name`.
+    pub(crate) fn referrers(&self, name: &str) -> Vec<Id> {
+        let is_it = |of: &Option<String>| of.as_deref() == Some(name);
+        let mut ids = [self.outgoing(name), self.incoming(name), self.mentioning(name)].concat();
+        ids.extend(self.requirements().filter(|(_, requirement)| is_it(&requirement.of)).map(|(id, _)| id));
+        ids.extend(self.saved_sweeps().filter(|(_, sweep)| is_it(&sweep.of)).map(|(id, _)| id));
+        ids
+    }
+
     /// The nodes inside a host or a pool.
     pub(crate) fn members(&self, container: Id) -> Vec<Id> {
         let is_node = |id: &Id| self.node(*id).is_some();
@@ -146,6 +177,23 @@ impl Model {
         takers.all(|way| way.to == name).then_some(buffer)
     }
 
+    pub(crate) fn parameter_named(&self, name: &str) -> Option<(Id, &Parameter)> {
+        self.parameters().find(|(_, parameter)| parameter.name == name)
+    }
+
+    /// What a field needs that holds nothing but the parameter `name`.
+    pub(crate) fn expectation(&self, name: &str) -> Option<Expect> {
+        let mut found = None;
+        for (_, element) in self.elements().filter(|(_, element)| element.is_drawn()) {
+            element.clone().visit_quantities(&mut |_, expect, quantity| {
+                if quantity.text().trim() == name {
+                    found.get_or_insert(expect);
+                }
+            });
+        }
+        found
+    }
+
     pub(crate) fn parameter_values(&self) -> Parameters {
         Parameters::evaluate(self.parameters().map(|(_, parameter)| (parameter.name.as_str(), &parameter.value)))
     }
@@ -157,3 +205,6 @@ impl Model {
         names.find(|name| !self.mentions.contains_key(name)).unwrap_or_default()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -64,6 +64,8 @@ pub struct Component {
     pub scheduling: Scheduling,
     pub host: Option<String>,
     pub blocking: Blocking,
+    /// Of each replica.
+    pub cost: Option<Quantity>,
 }
 
 /// How long a visit takes, in general and for particular classes.
@@ -285,6 +287,7 @@ impl NodeKind {
                     .iter_mut()
                     .for_each(|count| visit("number of replicas", Expect::PositiveCount, count));
                 component.speeds.iter_mut().for_each(|speed| visit("speed", Expect::PositiveAmount, speed));
+                component.cost.iter_mut().for_each(|cost| visit("cost", Expect::Amount, cost));
                 component.scheduling.visit_quantities(visit);
                 component.times.visit_priorities(visit);
             }

@@ -1,6 +1,6 @@
 //! Edits that touch several elements and keep their references whole.
 
-use super::{Attachment, Edit, Element, Id, Model, Node, NodeKind};
+use super::{Attachment, Edit, Element, Id, Model, Node, NodeKind, Requirement, Sweep};
 use crate::quantity::parameter_name_fault;
 use std::collections::BTreeSet;
 
@@ -21,6 +21,8 @@ impl Model {
                 Some(fault) => return Some(fault.into()),
                 None => self.parameters().any(|(other, parameter)| other != id && parameter.name == name),
             },
+            Element::Alternative(_) => self.designs().any(|other| other != Some(id) && self.design_name(other) == name),
+            Element::Scenario(_) => self.scenarios().any(|(other, scenario)| other != id && scenario.name == name),
             _ => self.bearers(name).iter().any(|other| *other != id),
         };
         taken.then(|| format!("“{name}” is already taken"))
@@ -30,19 +32,45 @@ impl Model {
     pub(crate) fn renaming(&self, id: Id, new: &str) -> Edit {
         let old = self.name_of(id);
         let mut edit = self.altering(id, |element| element.set_name(new));
-        let first_parameter = self.parameters().find(|(_, parameter)| parameter.name == old);
-        if first_parameter.is_some_and(|(first, _)| first == id) {
-            for (other, _) in self.elements() {
-                edit.alter(self, other, |element| {
-                    element.visit_quantities(&mut |_, _, quantity| quantity.rename_parameter(old, new));
-                });
-            }
+        if self.parameter_named(old).is_some_and(|(first, _)| first == id) {
+            self.elements()
+                .for_each(|(other, _)| edit.alter(self, other, |element| element.rename_parameter(old, new)));
         } else if self.find(old) == Some(id) {
-            for other in [self.outgoing(old), self.incoming(old), self.mentioning(old)].concat() {
-                edit.alter(self, other, |element| element.redirect(old, new));
-            }
+            self.referrers(old)
+                .into_iter()
+                .for_each(|other| edit.alter(self, other, |element| element.redirect(old, new)));
+        } else if self.get(id).is_some_and(Element::is_of_the_project) && id != Id::TITLE {
+            self.rename_choice(&mut edit, self.scenario(id).is_some(), old, new);
         }
         edit
+    }
+
+    /// Renames the base design among its alternatives.
+    pub(crate) fn renaming_base(&self, new: &str) -> Edit {
+        let mut edit = self.altering(Id::TITLE, |element| {
+            if let Element::Title(title) = element {
+                new.clone_into(&mut title.base);
+            }
+        });
+        self.rename_choice(&mut edit, false, self.design_name(None), new);
+        edit
+    }
+
+    fn rename_choice(&self, edit: &mut Edit, is_scenario: bool, old: &str, new: &str) {
+        for id in self.requirements().map(|(id, _)| id).chain(self.saved_sweeps().map(|(id, _)| id)) {
+            edit.alter(self, id, |element| {
+                let name = match element {
+                    Element::Requirement(Requirement { scenario, .. }) | Element::Sweep(Sweep { scenario, .. })
+                        if is_scenario =>
+                    {
+                        scenario
+                    }
+                    Element::Sweep(sweep) => &mut sweep.alternative,
+                    _ => return,
+                };
+                name.iter_mut().filter(|name| *name == old).for_each(|name| new.clone_into(name));
+            });
+        }
     }
 
     /// Removes elements, with their attachments and their places in hosts and pools.

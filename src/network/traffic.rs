@@ -5,6 +5,7 @@ use super::{Network, NodeKind, Route, Split};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
+use std::sync::OnceLock;
 
 /// Enough for any drawing that is not a dense tangle of thousands of nodes.
 const WORK_LIMIT: u64 = 20_000_000_000;
@@ -35,17 +36,25 @@ pub enum TrafficError {
     TooLarge,
 }
 
+/// The equations before they are solved. The chains have no visits yet.
+pub struct Equations {
+    pub chains: Vec<Chain>,
+    pub rows: Vec<Row>,
+}
+
 pub struct Traffic {
     pub chains: Vec<Chain>,
-    factors: Factors,
+    rows: Vec<Row>,
+    /// Where the visits came from a family, this is left until something needs it.
+    factors: OnceLock<Option<Factors>>,
 }
 
 /// A visit is one unknown for whole jobs and one for copies, because only copies stop at a Join.
-fn unknown(visit: usize, is_copy: bool) -> usize {
+pub fn unknown(visit: usize, is_copy: bool) -> usize {
     2 * visit + usize::from(is_copy)
 }
 
-impl Traffic {
+impl Equations {
     pub fn of(network: &Network) -> Result<Self, TrafficError> {
         let workloads = network.workloads.iter().enumerate();
         let mut chains: Vec<Chain> = workloads
@@ -70,16 +79,32 @@ impl Traffic {
                 pending.extend(rows[index].entries.iter().map(|entry| entry.index as usize));
             }
         }
-        let factors = Factors::new(rows, &|work| work > WORK_LIMIT).map_err(|failure| match failure {
+        Ok(Self { chains, rows })
+    }
+
+    /// `unknowns` has the solution for each chain.
+    pub fn solved_as(mut self, network: &Network, unknowns: impl IntoIterator<Item = Vec<f64>>) -> Traffic {
+        self.chains.iter_mut().zip(unknowns).for_each(|(chain, unknowns)| chain.visits = by_visit(network, &unknowns));
+        Traffic { chains: self.chains, rows: self.rows, factors: OnceLock::new() }
+    }
+}
+
+fn factorize(rows: Vec<Row>) -> Result<Factors, Failure> {
+    Factors::new(rows, &|work| work > WORK_LIMIT)
+}
+
+impl Traffic {
+    pub fn of(network: &Network) -> Result<Self, TrafficError> {
+        let mut equations = Equations::of(network)?;
+        let factors = factorize(std::mem::take(&mut equations.rows)).map_err(|failure| match failure {
             Failure::Diverges(index) => TrafficError::Multiplies(network.visits[index / 2].node),
             Failure::TooMuchWork => TrafficError::TooLarge,
         })?;
-        for chain in &mut chains {
-            let mut entering = vec![0.0; 2 * network.visits.len()];
-            entering[unknown(chain.start, false)] = 1.0;
-            chain.visits = by_visit(network, &factors.visits(entering));
-        }
-        Ok(Self { chains, factors })
+        let starts: Vec<usize> = equations.chains.iter().map(|chain| unknown(chain.start, false)).collect();
+        let solve =
+            |start| factors.visits((0..2 * network.visits.len()).map(|index| f64::from(index == start)).collect());
+        let traffic = equations.solved_as(network, starts.into_iter().map(solve));
+        Ok(Self { factors: Some(factors).into(), ..traffic })
     }
 
     /// How often the Sources' jobs make each visit, per second.
@@ -103,7 +128,10 @@ impl Traffic {
 
     /// For each visit, the sum of `each` over all that a job goes on to from there, itself included.
     pub fn totals_from(&self, each: &[f64]) -> Vec<f64> {
-        let totals = self.factors.totals(each.iter().flat_map(|value| [*value; 2]).collect());
+        let Some(factors) = self.factors.get_or_init(|| factorize(self.rows.clone()).ok()) else {
+            return vec![f64::INFINITY; each.len()];
+        };
+        let totals = factors.totals(each.iter().flat_map(|value| [*value; 2]).collect());
         totals.into_iter().step_by(2).collect()
     }
 }

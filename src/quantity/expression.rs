@@ -1,5 +1,6 @@
 //! Evaluates an expression by recursive descent, carrying units along.
 
+use super::symbolic::{Graph, Operator, Term};
 use super::tokens::{self, Seconds, Token};
 use super::{Lookup, Value, ValueError};
 use std::ops::Range;
@@ -7,10 +8,19 @@ use std::ops::Range;
 /// Keeps the recursion well inside the stack.
 const DEEPEST_NESTING: usize = 64;
 
-type Outcome = Result<Value, ValueError>;
+type Outcome<T = Value> = Result<T, ValueError>;
 
-pub fn evaluate(text: &str, lookup: Lookup) -> Outcome {
-    let mut parser = Parser { text, tokens: tokens::split(text).collect(), next: 0, depth: 0, lookup };
+/// What an expression is worked out in: numbers with units, or terms.
+pub(super) trait Algebra {
+    type Value: Copy;
+    fn number(&self, number: f64) -> Outcome<Self::Value>;
+    fn name(&self, name: &str) -> Outcome<Self::Value>;
+    fn apply(&self, operator: Operator, left: Self::Value, right: Self::Value) -> Outcome<Self::Value>;
+    fn in_unit(&self, value: Self::Value, unit: Seconds) -> Outcome<Self::Value>;
+}
+
+pub(super) fn evaluate<A: Algebra>(text: &str, algebra: A) -> Outcome<A::Value> {
+    let mut parser = Parser { text, tokens: tokens::split(text).collect(), next: 0, depth: 0, algebra };
     if parser.tokens.is_empty() {
         return Err(ValueError::bad("it is empty"));
     }
@@ -21,12 +31,12 @@ pub fn evaluate(text: &str, lookup: Lookup) -> Outcome {
     }
 }
 
-struct Parser<'a> {
+struct Parser<'a, A> {
     text: &'a str,
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
     depth: usize,
-    lookup: Lookup<'a>,
+    algebra: A,
 }
 
 fn finite(number: f64, time_power: f64) -> Outcome {
@@ -46,11 +56,63 @@ fn common_power(left: Value, right: Value) -> Result<f64, ValueError> {
     }
 }
 
-fn in_unit(value: Value, unit: Seconds) -> Outcome {
-    finite(value.number * unit.times / unit.over, value.time_power + 1.0)
+impl Algebra for Lookup<'_> {
+    type Value = Value;
+
+    fn number(&self, number: f64) -> Outcome {
+        finite(number, 0.0)
+    }
+
+    fn name(&self, name: &str) -> Outcome {
+        self(name)
+    }
+
+    fn apply(&self, operator: Operator, left: Value, right: Value) -> Outcome {
+        let time_power = match operator {
+            Operator::Multiply => left.time_power + right.time_power,
+            Operator::Divide if right.number == 0.0 => return Err(ValueError::bad("it divides by zero")),
+            Operator::Divide => left.time_power - right.time_power,
+            Operator::Power if right.time_power != 0.0 => {
+                return Err(ValueError::WrongUnit("an exponent cannot have a unit".into()));
+            }
+            Operator::Power => left.time_power * right.number,
+            _ => common_power(left, right)?,
+        };
+        finite(operator.apply(left.number, right.number), time_power)
+    }
+
+    fn in_unit(&self, value: Value, unit: Seconds) -> Outcome {
+        finite(value.number * unit.times / unit.over, value.time_power + 1.0)
+    }
 }
 
-impl<'a> Parser<'a> {
+/// Terms are in seconds, and leave the checking of units to numbers.
+pub(super) struct Terms<'a> {
+    pub graph: &'a Graph,
+    pub lookup: &'a dyn Fn(&str) -> Option<Term>,
+}
+
+impl Algebra for Terms<'_> {
+    type Value = Term;
+
+    fn number(&self, number: f64) -> Outcome<Term> {
+        Ok(Term::Number(number))
+    }
+
+    fn name(&self, name: &str) -> Outcome<Term> {
+        (self.lookup)(name).ok_or_else(|| ValueError::UnknownName(name.to_owned()))
+    }
+
+    fn apply(&self, operator: Operator, left: Term, right: Term) -> Outcome<Term> {
+        Ok(self.graph.apply(operator, left, right))
+    }
+
+    fn in_unit(&self, value: Term, unit: Seconds) -> Outcome<Term> {
+        Ok(self.graph.divide(self.graph.multiply(value, Term::Number(unit.times)), Term::Number(unit.over)))
+    }
+}
+
+impl<'a, A: Algebra> Parser<'a, A> {
     fn peek(&self) -> Option<Token<'a>> {
         self.tokens.get(self.next).map(|(token, _)| *token)
     }
@@ -81,44 +143,35 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn sum(&mut self) -> Outcome {
-        let mut left = self.product()?;
-        loop {
-            let sign = match () {
-                () if self.take('+') => 1.0,
-                () if self.take('-') => -1.0,
-                () => return Ok(left),
-            };
-            let right = self.product()?;
-            left = finite(left.number + sign * right.number, common_power(left, right)?)?;
+    /// Operands joined by either of two signs, from the left.
+    fn chain(
+        &mut self,
+        signs: [(char, Operator); 2],
+        operand: fn(&mut Self) -> Outcome<A::Value>,
+    ) -> Outcome<A::Value> {
+        let mut left = operand(self)?;
+        while let Some((_, operator)) = signs.into_iter().find(|(sign, _)| self.take(*sign)) {
+            let right = operand(self)?;
+            left = self.algebra.apply(operator, left, right)?;
         }
+        Ok(left)
     }
 
-    fn product(&mut self) -> Outcome {
-        let mut left = self.signed()?;
-        loop {
-            if self.take('*') {
-                let right = self.signed()?;
-                left = finite(left.number * right.number, left.time_power + right.time_power)?;
-            } else if self.take('/') {
-                let right = self.signed()?;
-                if right.number == 0.0 {
-                    return Err(ValueError::bad("it divides by zero"));
-                }
-                left = finite(left.number / right.number, left.time_power - right.time_power)?;
-            } else {
-                return Ok(left);
-            }
-        }
+    fn sum(&mut self) -> Outcome<A::Value> {
+        self.chain([('+', Operator::Add), ('-', Operator::Subtract)], Self::product)
     }
 
-    fn signed(&mut self) -> Outcome {
+    fn product(&mut self) -> Outcome<A::Value> {
+        self.chain([('*', Operator::Multiply), ('/', Operator::Divide)], Self::signed)
+    }
+
+    fn signed(&mut self) -> Outcome<A::Value> {
         self.depth += 1;
         if self.depth > DEEPEST_NESTING {
             return Err(ValueError::bad("it is nested too deeply"));
         }
         let value = if self.take('-') {
-            self.signed().map(|value| Value { number: -value.number, ..value })
+            self.signed().and_then(|value| self.algebra.apply(Operator::Subtract, self.algebra.number(0.0)?, value))
         } else if self.take('+') {
             self.signed()
         } else {
@@ -128,31 +181,28 @@ impl<'a> Parser<'a> {
         value
     }
 
-    fn power(&mut self) -> Outcome {
+    fn power(&mut self) -> Outcome<A::Value> {
         let base = self.with_unit()?;
         if !self.take('^') {
             return Ok(base);
         }
         let exponent = self.signed()?;
-        if exponent.time_power != 0.0 {
-            return Err(ValueError::WrongUnit("an exponent cannot have a unit".into()));
-        }
-        finite(base.number.powf(exponent.number), base.time_power * exponent.number)
+        self.algebra.apply(Operator::Power, base, exponent)
     }
 
-    fn with_unit(&mut self) -> Outcome {
+    fn with_unit(&mut self) -> Outcome<A::Value> {
         let value = self.atom()?;
         match self.peek() {
             Some(Token::Unit(unit)) => {
                 self.next += 1;
-                in_unit(value, unit)
+                self.algebra.in_unit(value, unit)
             }
-            _ if self.take('%') => Ok(Value { number: value.number / 100.0, ..value }),
+            _ if self.take('%') => self.algebra.apply(Operator::Divide, value, self.algebra.number(100.0)?),
             _ => Ok(value),
         }
     }
 
-    fn atom(&mut self) -> Outcome {
+    fn atom(&mut self) -> Outcome<A::Value> {
         if self.take('(') {
             let value = self.sum()?;
             self.require(')')?;
@@ -164,13 +214,13 @@ impl<'a> Parser<'a> {
         self.next += 1;
         match token {
             Token::Digits(digits) => match digits.parse() {
-                Ok(number) => finite(number, 0.0),
+                Ok(number) => self.algebra.number(number),
                 Err(_) => Err(ValueError::Bad(format!("“{digits}” is not a number"))),
             },
-            Token::Name(name) => (self.lookup)(name),
-            Token::Unit(unit) => in_unit(Value::plain(1.0), unit),
-            Token::Smallest => self.extreme(f64::min),
-            Token::Largest => self.extreme(f64::max),
+            Token::Name(name) => self.algebra.name(name),
+            Token::Unit(unit) => self.algebra.in_unit(self.algebra.number(1.0)?, unit),
+            Token::Smallest => self.extreme(Operator::Min),
+            Token::Largest => self.extreme(Operator::Max),
             Token::Sign(_) => {
                 self.next -= 1;
                 Err(self.unexpected())
@@ -178,12 +228,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn extreme(&mut self, choose: fn(f64, f64) -> f64) -> Outcome {
+    fn extreme(&mut self, operator: Operator) -> Outcome<A::Value> {
         self.require('(')?;
         let mut best = self.sum()?;
         while self.take(',') {
             let other = self.sum()?;
-            best = finite(choose(best.number, other.number), common_power(best, other)?)?;
+            best = self.algebra.apply(operator, best, other)?;
         }
         self.require(')')?;
         Ok(best)
@@ -200,7 +250,7 @@ mod tests {
             "load" => Ok(Value { number: 40.0, time_power: -1.0 }),
             _ => Err(ValueError::UnknownName(name.into())),
         };
-        evaluate(text, &lookup)?.accept(expect)
+        evaluate(text, &lookup as Lookup)?.accept(expect)
     }
 
     #[test]

@@ -97,6 +97,25 @@ impl Law {
         self.moments().square
     }
 
+    /// The part of the mean square that comes from draws rarer than `chance`.
+    pub fn rare_square(&self, chance: f64) -> f64 {
+        match self {
+            _ if chance >= 1.0 => self.mean_square(),
+            Self::Mix(parts) => parts.iter().map(|(weight, part)| weight * part.rare_square(chance / weight)).sum(),
+            Self::Stages(parts) => parts.iter().map(|part| part.rare_square(chance)).sum(),
+            Self::Coxian { rates, onward } if !onward.is_empty() => {
+                onward[0] * Self::coxian(rates[1..].to_vec(), onward[1..].to_vec()).rare_square(chance / onward[0])
+            }
+            Self::LogNormal { cv2, .. } => {
+                // Abramowitz and Stegun, 26.2.22: the normal quantile to within 0.003.
+                let root = (-2.0 * chance.min(0.5).ln()).sqrt();
+                let quantile = root - (2.30753 + 0.27061 * root) / (1.0 + 0.99229 * root + 0.04481 * root * root);
+                self.mean_square() * libm::erfc((quantile - 2.0 * cv2.ln_1p().sqrt()) * FRAC_1_SQRT_2) / 2.0
+            }
+            _ => 0.0,
+        }
+    }
+
     /// Visits the simplest times that it is made of.
     pub fn visit_parts(&self, visit: &mut dyn FnMut(&Self)) {
         match self {

@@ -5,6 +5,7 @@ mod expression;
 mod law;
 mod parameters;
 pub mod print;
+pub mod symbolic;
 mod tokens;
 mod value;
 
@@ -38,6 +39,24 @@ impl Quantity {
 
     pub fn evaluate(&self, lookup: Lookup) -> Result<Value, ValueError> {
         expression::evaluate(&self.0, lookup)
+    }
+
+    /// The expression in terms of its parameters. Absent if it is unreadable.
+    pub fn term(
+        &self,
+        graph: &symbolic::Graph,
+        lookup: &dyn Fn(&str) -> Option<symbolic::Term>,
+    ) -> Option<symbolic::Term> {
+        expression::evaluate(&self.0, expression::Terms { graph, lookup }).ok()
+    }
+
+    /// A number and whatever unit follows it, such as `46` and ` ms`, if it is no more than that.
+    pub fn literal(&self) -> Option<(f64, &str)> {
+        let text = self.0.trim();
+        let (Token::Digits(digits), place) = tokens::split(text).next()? else { return None };
+        let unit = &text[place.end..];
+        let is_unit = self.names().is_empty() && !unit.contains(|letter: char| letter.is_ascii_digit());
+        Some((digits.parse().ok().filter(|_| is_unit)?, unit))
     }
 
     /// The parameters that the expression mentions.

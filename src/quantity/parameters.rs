@@ -1,11 +1,12 @@
 //! Evaluates named values that may refer to each other in any order.
 
 use super::{Quantity, Value, ValueError};
+use indexmap::IndexMap;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 #[derive(Clone, Debug, Default)]
-pub struct Parameters(FxHashMap<String, Result<Value, ValueError>>);
+pub struct Parameters(IndexMap<String, Result<Value, ValueError>, FxBuildHasher>);
 
 impl Parameters {
     /// Of two definitions of one name, the first counts.
@@ -34,6 +35,11 @@ impl Parameters {
             }
         }
         parameters
+    }
+
+    /// Each name comes after those that it uses.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
     }
 
     /// The parameter's own value or fault.

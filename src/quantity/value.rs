@@ -55,7 +55,7 @@ impl Value {
         Self { number, time_power: 0.0 }
     }
 
-    pub(super) fn kind(self) -> &'static str {
+    pub fn kind(self) -> &'static str {
         match self.time_power {
             0.0 => "a plain number",
             1.0 => "a time",
@@ -75,7 +75,7 @@ impl Value {
             let (found, due) = (self.kind(), due.kind());
             return Err(ValueError::WrongUnit(format!("it is {found}, but {due} is due")));
         }
-        let whole = matches!(expect, Count | PositiveCount | Rank);
+        let whole = expect.is_whole();
         let number = self.without_rounding_dust(expect, whole);
         let positive = matches!(expect, PositiveTime | PositiveRate | PositiveCount | PositiveAmount);
         let fault = if number < 0.0 && expect != Rank {
@@ -107,6 +107,17 @@ impl Value {
         if (self.number - nearest).abs() <= slack { nearest } else { self.number }
     }
 
+    /// Text that evaluates to exactly this value.
+    pub fn quantity(self) -> super::Quantity {
+        let number = super::Quantity::from(self.number);
+        match self.time_power {
+            0.0 => number,
+            1.0 => format!("{number} s").into(),
+            -1.0 => format!("{number}/s").into(),
+            power => format!("{number} * s^{power}").into(),
+        }
+    }
+
     /// The value as the field that holds it understands it.
     pub fn print(self, expect: Expect) -> String {
         let power = if self.time_power == 0.0 { expect.time_power() } else { self.time_power };
@@ -126,6 +137,10 @@ impl Expect {
             Self::Rate | Self::PositiveRate => -1.0,
             _ => 0.0,
         }
+    }
+
+    pub fn is_whole(self) -> bool {
+        matches!(self, Self::Count | Self::PositiveCount | Self::Rank)
     }
 
     /// A value of the right kind, for hints.

@@ -1,7 +1,7 @@
 //! The tables of results, as figures with the way to print them.
 
-use crate::model::Model;
-use crate::quantity::print;
+use crate::model::{Measure, Model};
+use crate::quantity::{Expect, print};
 use crate::solve::figures::{Figure, NodeResult, value};
 use crate::study::Results;
 
@@ -14,6 +14,15 @@ pub enum Unit {
 }
 
 impl Unit {
+    pub fn of(measure: Measure) -> Self {
+        match measure.expect() {
+            Expect::Time => Self::Time,
+            Expect::Rate => Self::Rate,
+            Expect::Probability => Self::Fraction,
+            _ => Self::Count,
+        }
+    }
+
     pub fn print(self, number: f64) -> String {
         match self {
             Self::Fraction => print::percent(number),
@@ -137,10 +146,8 @@ pub fn workloads(results: &Results) -> Table {
     Table::new("Workload", &[THROUGHPUT, DROPPED, RESPONSE_TIME, P50, P95, P99], rows.collect())
 }
 
-/// The errors are added, which is on the safe side however the two are related.
 fn plus(one: Option<Figure>, other: Option<Figure>) -> Option<Figure> {
-    let (one, other) = (one?, other?);
-    Some(Figure { value: one.value + other.value, error: one.error.map(|error| error + other.error.unwrap_or(0.0)) })
+    Some(Figure::blend([(1.0, one?), (1.0, other?)]))
 }
 
 /// A row for each element, the busiest first. A buffer shares the row of its only component.

@@ -1,40 +1,95 @@
-//! Results as plain text, for a terminal.
+//! Results as plain text, for a terminal or the clipboard.
 
-use super::table::{self, Table};
+use super::grid::{self, Grid};
+use super::table::{self, Unit};
 use super::verdict::{provenance, verdict};
 use crate::model::Model;
-use crate::study::Results;
+use crate::quantity::print;
+use crate::solve::figures::Quality;
+use crate::study::{Comparison, Formulas, Results};
 use unicode_width::UnicodeWidthStr;
 
 pub fn write(model: &Model, results: &Results) -> String {
     let verdict = verdict(results);
-    let mut text = format!("{} {}\n", verdict.headline, verdict.detail);
-    for table in
-        [table::workloads(results), table::elements(model, results)].iter().filter(|table| !table.rows.is_empty())
-    {
-        text += &format!("\n{}", aligned(table));
-    }
-    text += &format!("\n{}\n", provenance(results));
-    text.extend(results.notes.iter().map(|note| format!("{note}\n")));
-    // A name must not be able to steer the terminal.
-    text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
+    let mut parts = vec![format!("{} {}\n", verdict.headline, verdict.detail)];
+    let grids = [
+        table::workloads(results).into(),
+        table::elements(model, results).into(),
+        grid::requirements(&results.requirements).without_empty_columns(),
+    ];
+    parts.extend(grids.iter().filter(|grid: &&Grid| !grid.rows.is_empty()).map(aligned));
+    let cost = results.cost.map(|cost| format!("It costs {}.", print::number(cost)));
+    parts.push(lines(std::iter::once(&provenance(results)).chain(&cost).chain(&results.notes)));
+    harmless(&parts)
 }
 
-fn aligned(table: &Table) -> String {
-    let header = std::iter::once(table.subject)
-        .chain(table.columns.iter().map(|column| column.title))
-        .map(str::to_owned)
-        .collect();
-    let mut lines: Vec<Vec<String>> = vec![header];
-    for row in &table.rows {
-        let cells = row.cells.iter().zip(&table.columns).map(|(cell, column)| column.unit.figure(*cell));
-        lines.push(std::iter::once(row.label.replace('\n', " ")).chain(cells).collect());
-    }
+pub fn comparison(comparison: &Comparison) -> String {
+    let solved = comparison.designs.iter().flat_map(|design| &design.runs).filter_map(|run| run.results.as_ref().ok());
+    let sources: indexmap::IndexSet<String> = solved.map(provenance).collect();
+    harmless(&[
+        lines(std::iter::once(&comparison.verdict).chain(&comparison.notes)),
+        aligned(&super::comparison::grid(comparison)),
+        lines(&sources),
+    ])
+}
+
+pub fn formulas(formulas: &Formulas) -> String {
+    let groups = formulas.formulas.chunk_by(|one, other| one.element == other.element).map(|group| {
+        let line = |formula: &crate::study::Formula| {
+            let value = formula.value.map(|value| format!("   (now {})", Unit::of(formula.measure).print(value)));
+            format!("  {:<15} {}{}\n", formula.title, formula.text, value.unwrap_or_default())
+        };
+        format!(
+            "{}\n{}",
+            group[0].element.as_deref().unwrap_or("The whole design"),
+            group.iter().map(line).collect::<String>()
+        )
+    });
+    harmless(
+        &groups
+            .chain([lines(std::iter::once(&formula_provenance(formulas).to_owned()).chain(&formulas.notes))])
+            .collect::<Vec<_>>(),
+    )
+}
+
+pub fn formula_provenance(formulas: &Formulas) -> &'static str {
+    if formulas.quality == Quality::Exact { "Exact · product form" } else { "Approximate · for a simplified design" }
+}
+
+/// An `align*` environment, with the notes as comments.
+pub fn latex(formulas: &Formulas) -> String {
+    let notes = formulas.notes.iter().map(|note| format!("% {}\n", note.replace(char::is_control, " ")));
+    let equations: Vec<String> =
+        formulas.formulas.iter().map(|formula| formula.latex.replacen(" = ", " &= ", 1)).collect();
+    format!("{}\\begin{{align*}}\n{}\n\\end{{align*}}\n", notes.collect::<String>(), equations.join(" \\\\\n"))
+}
+
+fn lines<'a>(lines: impl IntoIterator<Item = &'a String>) -> String {
+    lines.into_iter().map(|line| format!("{line}\n")).collect()
+}
+
+/// A name must not be able to steer the terminal.
+fn harmless(parts: &[String]) -> String {
+    parts.join("\n").replace(|letter: char| letter.is_control() && letter != '\n', " ")
+}
+
+fn aligned(grid: &Grid) -> String {
+    let mut lines: Vec<Vec<String>> = vec![grid.headings.iter().map(|heading| heading.title.clone()).collect()];
+    lines.extend(grid.rows.iter().map(|row| row.iter().map(|cell| cell.text.replace('\n', " ")).collect()));
     let widths: Vec<usize> =
         (0..lines[0].len()).map(|column| lines.iter().map(|line| line[column].width()).max().unwrap_or(0)).collect();
     let pad = |(column, cell): (usize, &String)| {
         let padding = " ".repeat(widths[column] - cell.width());
-        if column == 0 { format!("{cell}{padding}") } else { format!("   {padding}{cell}") }
+        if grid.headings[column].is_figures { padding + cell } else { format!("{cell}{padding}") }
     };
-    lines.iter().map(|line| line.iter().enumerate().map(pad).collect::<String>() + "\n").collect()
+    lines
+        .iter()
+        .map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("   ").trim_end().to_owned() + "\n")
+        .collect()
+}
+
+/// Text that a spreadsheet which opens a CSV file will not take for a formula.
+pub fn inert(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    format!("{}{text}", if is_formula { "'" } else { "" })
 }

@@ -108,6 +108,17 @@ pub fn provenance(results: &Results) -> String {
                 method => method,
             }
         ),
+        Quality::Approximate if results.method == "fluid" => "Approximate · fluid limit".into(),
+        Quality::Approximate => format!("Approximate · {}", results.method),
         Quality::Simulated => "Simulated · ± is the 95% interval".into(),
+    }
+}
+
+/// For figures from many solves.
+pub fn trust(quality: Quality) -> &'static str {
+    match quality {
+        Quality::Exact => "Exact",
+        Quality::Approximate => "Approximate",
+        Quality::Simulated => "Simulated, with 95% intervals",
     }
 }

@@ -30,7 +30,7 @@ pub fn offered_loads(network: &Network, traffic: &Traffic) -> Vec<(Part, f64)> {
 }
 
 /// The part with the highest load; of equals, the first.
-pub fn heaviest(loads: impl IntoIterator<Item = (Part, f64)>) -> Option<(Part, f64)> {
+pub fn heaviest<T>(loads: impl IntoIterator<Item = (T, f64)>) -> Option<(T, f64)> {
     loads
         .into_iter()
         .filter(|(_, load)| *load > 0.0)

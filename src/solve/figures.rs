@@ -19,6 +19,19 @@ impl Figure {
         value.is_finite().then_some(Self { value: value.max(0.0) + 0.0, error: None })
     }
 
+    /// The sum of weighted figures. The errors are added, which is on the safe side however they are related.
+    pub(crate) fn blend(parts: impl IntoIterator<Item = (f64, Self)>) -> Self {
+        parts.into_iter().fold(Self { value: 0.0, error: None }, |sum, (weight, part)| Self {
+            value: sum.value + weight * part.value,
+            error: part.error.map(|error| weight * error + sum.error.unwrap_or(0.0)).or(sum.error),
+        })
+    }
+
+    /// Whether it lies above `other` by more than their errors and rounding can explain.
+    pub(crate) fn exceeds(self, other: Self) -> bool {
+        self.value - other.value > self.error.unwrap_or(0.0) + other.error.unwrap_or(0.0) + 1e-9 * other.value.abs()
+    }
+
     pub(crate) fn fraction(value: f64) -> Option<Self> {
         Self::exact(value).map(|figure| Self { value: figure.value.min(1.0), ..figure })
     }
@@ -31,6 +44,8 @@ impl Figure {
 pub enum Quality {
     /// Right for the model as drawn, up to rounding.
     Exact,
+    /// Right for a simpler model. The notes say what was assumed.
+    Approximate,
     /// Measured on a random run; each figure has an error.
     Simulated,
 }

@@ -226,8 +226,8 @@ pub fn jobs_in_flight(network: &Network, traffic: &Traffic) -> f64 {
     under_way.map(|visit| traffic.open_flow(visit) * network.visits[visit].mean_time()).sum()
 }
 
-/// A first guess at the load of the fullest part, counting the time that replicas and places are held without waits.
-pub fn rough_load(network: &Network, traffic: &Traffic) -> Option<f64> {
+/// A first guess at the load of each part, counting the time that replicas and places are held without waits.
+pub fn rough_loads(network: &Network, traffic: &Traffic) -> Vec<(Part, f64)> {
     let times: Vec<f64> = network.visits.iter().map(|visit| visit.mean_time()).collect();
     let onward = traffic.totals_from(&times);
     let held = |visit: &usize| {
@@ -239,16 +239,36 @@ pub fn rough_load(network: &Network, traffic: &Traffic) -> Option<f64> {
     let callers = network
         .components()
         .filter(|(_, component)| component.speeds.is_empty())
-        .filter_map(|(node, component)| Some(node_load(node) / f64::from(component.replicas?)));
+        .filter_map(|(node, component)| Some((Part::Node(node), node_load(node) / f64::from(component.replicas?))));
     let pools = network.pools.iter().enumerate().map(|(index, pool)| {
-        (0..network.nodes.len()).filter(|node| network.nodes[*node].pools.contains(&index)).map(node_load).sum::<f64>()
-            / f64::from(pool.limit)
+        let members = (0..network.nodes.len()).filter(|node| network.nodes[*node].pools.contains(&index));
+        (Part::Pool(index), members.map(node_load).sum::<f64>() / f64::from(pool.limit))
     });
-    offered_loads(network, traffic)
-        .into_iter()
-        .map(|(_, load)| load)
-        .chain(callers)
-        .chain(pools)
-        .reduce(f64::max)
-        .filter(|load| *load > 0.0)
+    offered_loads(network, traffic).into_iter().chain(callers).chain(pools).collect()
+}
+
+/// The visits to Delays whose length has no bearing on the largest load, because nothing is held meanwhile.
+pub fn free_delays(network: &Network, traffic: &Traffic) -> Vec<usize> {
+    if !carries_all_load(network) || network.has_forks() || !has_fixed_routes(network) {
+        return Vec::new();
+    }
+    let calls =
+        |visit: usize| network.visits[visit].calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
+    let mut pending: Vec<usize> = (0..network.visits.len()).flat_map(calls).collect();
+    let mut in_calls = FxHashSet::default();
+    while let Some(visit) = pending.pop() {
+        if in_calls.insert(visit) {
+            pending.extend(network.visits[visit].routes.iter().map(|route| route.to));
+        }
+    }
+    let is_free = |visit: &usize| {
+        let node = network.node_of(*visit);
+        let is_open = traffic.most_requests(&[*visit]).is_none()
+            && traffic
+                .chains
+                .iter()
+                .all(|chain| matches!(chain.population, Population::Open { .. }) || chain.visits[*visit] == 0.0);
+        matches!(node.kind, NodeKind::Delay) && node.pools.is_empty() && is_open && !in_calls.contains(visit)
+    };
+    (0..network.visits.len()).filter(is_free).collect()
 }

@@ -2,7 +2,9 @@
 
 mod bottleneck;
 mod capacity;
+pub mod exponential;
 pub mod figures;
+pub mod fluid;
 mod formula;
 mod growth;
 mod machine;
@@ -15,7 +17,9 @@ mod simulation;
 mod solution;
 mod wide;
 
+pub use capacity::{FULL, heaviest};
 pub use options::{Method, Options};
+pub use product_form::{Concern, obstacle};
 pub use solution::{Engine, Outcome, Refusal, Remark, Solution};
 
 use crate::network::{Network, Part, Traffic, TrafficError};
@@ -57,12 +61,24 @@ enum Effort {
 
 type Answer = Result<Solution, Refusal>;
 
-pub fn solve(network: &Network, options: &Options, watch: &dyn Watch) -> Answer {
-    options.validate()?;
+pub fn traffic(network: &Network) -> Result<Traffic, Refusal> {
     if network.visits.iter().all(|visit| visit.routes.is_empty()) {
         return Err(Remark::general("No job goes anywhere yet. Attach a Source or Users to a Component.").into());
     }
-    let traffic = &Traffic::of(network).map_err(explain)?;
+    Ok(Traffic::of(network).map_err(explain)?)
+}
+
+/// Whether jobs can do no more than queue: nothing is held up or dropped, and every route has its share.
+pub fn is_plain(network: &Network) -> bool {
+    let has_speeds = network.components().any(|(_, component)| !component.speeds.is_empty());
+    !growth::can_block(network) && !growth::can_drop(network) && growth::has_fixed_routes(network) && !has_speeds
+}
+
+pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dyn Watch) -> Answer {
+    options.validate()?;
+    if options.method == Method::Exponential {
+        return exponential::solve(network, traffic, options, watch);
+    }
     let effort = if options.method == Method::Auto { Effort::Brief } else { Effort::Utmost };
     let question = Question { network, traffic, limit: growth::limit(network, traffic), effort, watch };
     if let Limit::Load { part, load: load @ capacity::FULL.. } = question.limit {
@@ -74,7 +90,8 @@ pub fn solve(network: &Network, options: &Options, watch: &dyn Watch) -> Answer 
         Method::Markov => markov::solve(question),
         Method::Simulation => simulation::solve(question, options),
         Method::Exact => exactly(question),
-        Method::Auto => match exactly(question) {
+        Method::Fluid => return fluid::solve(network, traffic),
+        Method::Auto | Method::Exponential => match exactly(question) {
             Err(Refusal::Declined(_)) => simulation::solve(question, options),
             answer => answer,
         },

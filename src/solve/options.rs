@@ -15,6 +15,10 @@ pub enum Method {
     Markov,
     /// Only simulation
     Simulation,
+    /// An approximation: unlimited buffers, first come first served, exponential times and merged classes
+    Exponential,
+    /// An approximation: the limit for many users and replicas, in which nothing waits by chance
+    Fluid,
 }
 
 /// How to solve. Start from `Options::default()`.
@@ -41,7 +45,7 @@ impl Default for Options {
 const FEWEST_EVENTS: u64 = 1000;
 
 impl Options {
-    pub(super) fn validate(&self) -> Result<(), Remark> {
+    pub(crate) fn validate(&self) -> Result<(), Remark> {
         if !(self.precision > 0.0 && self.precision < 1.0) {
             return Err(Remark::general(format!(
                 "The precision must lie between 0 and 1, such as 0.01, but it is {}.",

@@ -13,6 +13,8 @@ pub enum Engine {
     Formula,
     Markov,
     Simulation,
+    Exponential,
+    Fluid,
 }
 
 impl Engine {
@@ -24,11 +26,17 @@ impl Engine {
             Self::Formula => "formula",
             Self::Markov => "markov",
             Self::Simulation => "simulation",
+            Self::Exponential => "exponential",
+            Self::Fluid => "fluid",
         }
     }
 
     pub fn quality(self) -> Quality {
-        if self == Self::Simulation { Quality::Simulated } else { Quality::Exact }
+        match self {
+            Self::Simulation => Quality::Simulated,
+            Self::Exponential | Self::Fluid => Quality::Approximate,
+            _ => Quality::Exact,
+        }
     }
 }
 

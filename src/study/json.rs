@@ -1,6 +1,6 @@
 //! The JSON form of results: each figure a plain number, with its error under `error`.
 
-use super::Results;
+use super::{Comparison, Judgement, Results, Run};
 use crate::solve::figures::{ClassResult, Figure, NodeResult, WorkloadResult};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -28,6 +28,12 @@ impl Serialize for Results {
         }
         map.serialize_entry("bottleneck", &self.bottleneck)?;
         figures(&mut map, &[("max_load_factor", self.max_load_factor)])?;
+        if let Some(cost) = self.cost {
+            map.serialize_entry("cost", &cost)?;
+        }
+        if !self.requirements.is_empty() {
+            map.serialize_entry("requirements", &self.requirements)?;
+        }
         map.serialize_entry("workloads", &self.workloads)?;
         map.serialize_entry("nodes", &self.nodes)?;
         map.end()
@@ -82,6 +88,50 @@ impl Serialize for ClassResult {
             &mut map,
             &[("throughput", self.throughput), ("jobs", self.jobs), ("response_time", self.response_time)],
         )?;
+        map.end()
+    }
+}
+
+impl Serialize for Judgement {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("requirement", &self.requirement)?;
+        map.serialize_entry("finding", &self.finding)?;
+        map.serialize_entry("measure", &self.measure)?;
+        map.serialize_entry("of", &self.of)?;
+        map.serialize_entry("at_least", &self.at_least)?;
+        map.serialize_entry("at_most", &self.at_most)?;
+        figures(&mut map, &[("value", self.figure)])?;
+        map.serialize_entry("remark", &self.remark)?;
+        map.end()
+    }
+}
+
+#[derive(serde::Serialize)]
+struct Entry<'a> {
+    alternative: &'a str,
+    scenario: &'a Option<String>,
+    #[serde(flatten)]
+    results: Option<&'a Results>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refusal: Option<String>,
+}
+
+impl Serialize for Comparison {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let runs = self.designs.iter().flat_map(|design| design.runs.iter().map(|run| (&design.name, run)));
+        let entries = runs.map(|(alternative, Run { scenario, results, .. })| Entry {
+            alternative,
+            scenario,
+            results: results.as_ref().ok(),
+            refusal: results.as_ref().err().map(ToString::to_string),
+        });
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("results", &entries.collect::<Vec<_>>())?;
+        map.serialize_entry("best", &self.best)?;
+        map.serialize_entry("tied", &self.tied)?;
+        map.serialize_entry("verdict", &self.verdict)?;
+        map.serialize_entry("notes", &self.notes)?;
         map.end()
     }
 }

@@ -1,14 +1,28 @@
-//! From a model to named results: check, compile, solve.
+//! From a model to named results: one solve, a comparison, a sweep, or formulas.
 
+mod case;
+mod compare;
+pub mod formulas;
 mod json;
+mod measure;
+mod over_time;
+pub mod plot;
+mod ranking;
+mod requirements;
 mod results;
+mod sweep;
 
+pub use case::Case;
+pub use compare::{Comparison, Design, Run, compare};
+pub use formulas::{Formula, Formulas, formulas};
+pub use over_time::{OverTime, over_time};
+pub use requirements::{Finding, Judgement};
 pub use results::Results;
+pub use sweep::{SweepPlan, SweepPoint, sweep};
 
-use crate::check::{Checker, Problem};
-use crate::model::{Element, Model};
-use crate::network::{self, Origins};
-use crate::solve::{self, Options, Refusal, Remark, Solution, Watch};
+use crate::check::{Problem, project::unknown};
+use crate::model::{Choice, Delta, Edit, Element, Model, Parameter, Setting, Target};
+use crate::solve::Options;
 
 /// Why a model has no results.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -47,61 +61,71 @@ pub trait Observer: Sync {
 
 impl Observer for () {}
 
-/// Checks and solves a model. An overloaded design is a result, not an error.
+/// Checks and solves the base design, and judges its requirements. An overloaded design is a result, not an error.
 pub fn solve(model: &Model, options: &Options) -> Result<Results, SolveError> {
     solve_observed(model, options, &())
 }
 
 /// Like [`solve`], with progress and a way to cancel.
 pub fn solve_observed(model: &Model, options: &Options, observer: &dyn Observer) -> Result<Results, SolveError> {
-    solve_checked(model, &Checker::once(model), options, observer)
+    solve_variant(model, &Variant::default(), options, observer)
 }
 
-pub(crate) fn solve_checked(
+/// Solves one alternative in one scenario.
+pub fn solve_variant(
     model: &Model,
-    checker: &Checker,
+    variant: &Variant,
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Results, SolveError> {
-    if checker.has_errors() {
-        return Err(SolveError::Mistakes(checker.problems()));
+    Case::new(model, variant.choice(model)?)?.solve(options, observer)
+}
+
+/// One alternative in one scenario, by name. The default is the base, with the parameters as they stand.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Variant {
+    /// The name of an alternative, or of the base.
+    pub alternative: Option<String>,
+    /// The name of a scenario.
+    pub scenario: Option<String>,
+}
+
+impl Variant {
+    /// Names the alternative and the scenario.
+    pub fn new(alternative: Option<&str>, scenario: Option<&str>) -> Self {
+        Self { alternative: alternative.map(str::to_owned), scenario: scenario.map(str::to_owned) }
     }
-    let (network, origins) = network::compile(model, checker)
-        .map_err(|error| SolveError::Declined { element: None, reason: format!("A value cannot be used: {error}.") })?;
-    let name = |solution: Solution| Results::new(model, &network, &origins, solution);
-    solve::solve(&network, options, &Relay { observer, name: &name }).map(name).map_err(|refusal| match refusal {
-        Refusal::Cancelled => SolveError::Cancelled,
-        Refusal::Declined(remarks) => SolveError::Declined {
-            element: remarks.iter().rev().find_map(|remark| subject(model, &origins, remark)),
-            reason: remarks.iter().map(|remark| sentence(model, &origins, remark)).collect::<Vec<_>>().join(" "),
-        },
-    })
+
+    pub(crate) fn of(model: &Model, choice: Choice) -> Self {
+        Self::new(choice.alternative.map(|id| model.name_of(id)), choice.scenario.map(|id| model.name_of(id)))
+    }
+
+    pub(crate) fn choice(&self, model: &Model) -> Result<Choice, SolveError> {
+        let find = |kind: &str, name: &Option<String>, ids: Vec<Option<crate::model::Id>>| {
+            let Some(name) = name else { return Ok(None) };
+            let names: Vec<&str> = ids.iter().map(|id| model.design_name(*id)).collect();
+            let refusal =
+                || declined(format!("The model has no {kind} “{name}”. {}", unknown(name, &names).unwrap_or_default()));
+            names.iter().position(|other| other == name).map(|place| ids[place]).ok_or_else(refusal)
+        };
+        Ok(Choice {
+            alternative: find("alternative", &self.alternative, model.designs().collect())?,
+            scenario: find("scenario", &self.scenario, model.scenarios().map(|(id, _)| Some(id)).collect())?,
+        })
+    }
 }
 
-fn subject(model: &Model, origins: &Origins, remark: &Remark) -> Option<String> {
-    model.get(origins.of(remark.about?)).map(Element::label)
+pub(crate) fn declined(reason: impl Into<String>) -> SolveError {
+    SolveError::Declined { element: None, reason: reason.into() }
 }
 
-fn sentence(model: &Model, origins: &Origins, remark: &Remark) -> String {
-    subject(model, origins, remark).map_or_else(|| remark.text.clone(), |name| format!("{name} {}", remark.text))
-}
+/// Lets an observer cancel a solve that is only a part of what it follows.
+struct Quiet<'a>(&'a dyn Observer);
 
-struct Relay<'a> {
-    observer: &'a dyn Observer,
-    name: &'a (dyn Fn(Solution) -> Results + Sync),
-}
-
-impl Watch for Relay<'_> {
+impl Observer for Quiet<'_> {
     fn is_cancelled(&self) -> bool {
-        self.observer.is_cancelled()
-    }
-
-    fn progress(&self, fraction: f64) {
-        self.observer.progress(fraction);
-    }
-
-    fn interim(&self, solution: Solution) {
-        self.observer.interim((self.name)(solution));
+        self.0.is_cancelled()
     }
 }
 
@@ -114,19 +138,29 @@ pub struct UnknownParameter {
 }
 
 impl Model {
-    /// Gives a parameter a new value, such as `"80/s"`. A value that is wrong is the checker's to report.
+    /// Gives a parameter a new value, such as `"80/s"`, in every alternative and scenario. A value that is wrong is the
+    /// checker's to report.
     pub fn set_parameter(&mut self, name: &str, value: &str) -> Result<(), UnknownParameter> {
-        let Some((id, _)) = self.parameters().find(|(_, parameter)| parameter.name == name) else {
-            let names: Vec<&str> = self.parameters().map(|(_, parameter)| parameter.name.as_str()).collect();
-            let hint = match crate::check::nearest_name(name, names.iter().copied()) {
-                Some(near) => format!("Did you mean “{near}”?"),
-                None if names.is_empty() => "It has none.".into(),
-                None => format!("It has {}.", crate::quantity::print::list(&names)),
-            };
+        if let Some(hint) = unknown(name, &self.parameter_names()) {
             return Err(UnknownParameter { name: name.to_owned(), hint });
+        }
+        let set = |element: &mut Element| match element {
+            Element::Parameter(Parameter { name: own, value: old }) if own == name => *old = value.into(),
+            _ => {}
         };
-        let mut edit = crate::model::Edit::default();
-        edit.put(id, crate::model::Parameter { name: name.to_owned(), value: value.into() });
+        let is_override =
+            |delta: &Delta| matches!(delta, Delta::Set(Target::Parameter(own), Setting::Value(_)) if own == name);
+        let mut edit = Edit::default();
+        for (id, _) in self.elements().filter(|(_, element)| !element.is_drawn()) {
+            edit.alter(self, id, |element| match element {
+                Element::Alternative(alternative) => {
+                    alternative.deltas.retain(|delta| !is_override(delta));
+                    alternative.rewrite(self, set);
+                }
+                Element::Scenario(_) => element.forget(name),
+                _ => set(element),
+            });
+        }
         self.apply(edit);
         Ok(())
     }

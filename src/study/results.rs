@@ -1,9 +1,10 @@
 //! A solution under the names of the model.
 
-use crate::model::{Id, Kind, Model};
+use super::{Case, Finding, Judgement};
+use crate::model::{Id, Kind};
 use crate::network::{Network, NodeKind, Origins, Part, Population};
 use crate::solve::figures::{Figure, NodeResult, Quality, WorkloadResult, value};
-use crate::solve::{Outcome, Solution};
+use crate::solve::{Engine, Outcome, Solution};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,6 +32,10 @@ pub struct Results {
     pub workloads: IndexMap<String, WorkloadResult>,
     /// The components, buffers, delays, joins, hosts and pools that jobs reach, by name.
     pub nodes: IndexMap<String, NodeResult>,
+    /// What all replicas and cores cost, if any has a cost.
+    pub cost: Option<f64>,
+    /// The requirements that hold in this scenario, judged on the exact model whatever the method.
+    pub requirements: Vec<Judgement>,
     /// The attachments on the cycles of the deadlock.
     pub(crate) deadlock_cycle: Vec<Id>,
     /// The sum of the Sources' rates.
@@ -42,7 +47,40 @@ pub struct Results {
 }
 
 impl Results {
-    pub(super) fn new(model: &Model, network: &Network, origins: &Origins, mut solution: Solution) -> Self {
+    /// Stable, and without any figure yet.
+    pub(super) fn blank(name: &str, engine: Engine) -> Self {
+        Self {
+            name: name.to_owned(),
+            method: engine.name(),
+            quality: engine.quality(),
+            notes: Vec::new(),
+            stable: true,
+            deadlock: Vec::new(),
+            bottleneck: None,
+            max_load_factor: None,
+            workloads: IndexMap::new(),
+            nodes: IndexMap::new(),
+            cost: None,
+            requirements: Vec::new(),
+            deadlock_cycle: Vec::new(),
+            offered_rate: 0.0,
+            has_closed_jobs: false,
+            traffic: FxHashMap::default(),
+        }
+    }
+
+    /// Whether the design is overloaded, deadlocks or misses a requirement.
+    pub fn fails(&self) -> bool {
+        !self.stable || self.requirements.iter().any(|judgement| judgement.finding == Finding::Missed)
+    }
+
+    /// The total rate from the Sources at which a queue begins to grow for ever.
+    pub(crate) fn largest_load(&self) -> Option<Figure> {
+        self.max_load_factor.map(|factor| Figure::blend([(self.offered_rate, factor)]))
+    }
+
+    pub(super) fn new(case: &Case, mut solution: Solution) -> Self {
+        let Case { model, network, origins, .. } = case;
         let name = |id: Id| model.name_of(id).to_owned();
         let traffic = traffic(network, origins, &solution);
         for (visit, figures) in network
@@ -74,10 +112,8 @@ impl Results {
         Self {
             deadlock,
             deadlock_cycle,
-            name: model.name().to_owned(),
-            method: solution.engine.name(),
-            quality: solution.engine.quality(),
-            notes: solution.notes.iter().map(|note| super::sentence(model, origins, note)).collect(),
+            cost: case.cost(),
+            notes: solution.notes.iter().map(|note| case.sentence(note)).collect(),
             stable: solution.outcome == Outcome::Stable,
             bottleneck: solution.bottleneck.map(|part| name(origins.of(part))),
             max_load_factor: solution.max_load_factor,
@@ -89,6 +125,7 @@ impl Results {
             offered_rate: network.workloads.iter().map(|workload| rate(workload.population)).sum(),
             has_closed_jobs: network.closed_jobs() > 0,
             traffic,
+            ..Self::blank(model.name(), solution.engine)
         }
     }
 

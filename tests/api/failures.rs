@@ -124,3 +124,44 @@ fn a_loop_that_takes_no_time_is_refused_and_not_waited_on() {
         assert!(refusal(method, &model(nodes, "U>Q; Q>S; S>U", "")).1.contains("no time passes"));
     }
 }
+
+/// A holds its one replica for 0.6 s + 0.6 s, and gets 1 job in 200. The gateway alone would take twice the load.
+#[test]
+fn a_part_with_a_small_share_of_the_jobs_can_be_the_limit() {
+    let nodes = r#"Source(name: "In", rate: 200), Component(name: "Gateway", time: Exp(0.0025)), Sink(name: "Out"),
+        Component(name: "A", time: Fixed(0.6)), Component(name: "B", time: Exp(0.6))"#;
+    let mut options = options(Method::Auto);
+    options.precision = 0.05;
+    let results = plimsoll::solve(
+        &model(nodes, "In>Gateway; Gateway>A: share: 0.005; Gateway>Out; A>B: call: true", ""),
+        &options,
+    )
+    .unwrap();
+    assert_eq!((results.stable, results.bottleneck.as_deref()), (false, Some("A")));
+    close(results.max_load_factor, 1.0 / 1.2);
+}
+
+#[test]
+fn a_long_delay_does_not_hide_the_largest_load() {
+    let nodes = r#"Source(name: "In", rate: 100), Delay(name: "Wait", time: Fixed(600)),
+        Component(name: "A", time: Fixed(0.004)), Component(name: "B", time: Exp(0.008))"#;
+    close(by(Method::Auto, &model(nodes, "In>Wait; Wait>A; A>B: call: true", "")).max_load_factor, 1.0 / 1.2);
+}
+
+/// By symmetry, half of the jobs come to C.
+#[test]
+fn the_shortest_queue_before_the_bottleneck_does_not_bend_the_largest_load() {
+    let nodes = r#"Source(name: "In", rate: 1), Router(name: "R", routing: Shortest), Component(name: "A", time: Exp(0.3)),
+        Component(name: "B", time: Exp(0.3)), Component(name: "C", time: Exp(1))"#;
+    close(by(Method::Auto, &model(nodes, "In>R; R>A; R>B; A>C", "")).max_load_factor, 2.0);
+}
+
+#[test]
+fn a_run_that_never_met_the_long_times_gives_no_averages() {
+    let nodes = r#"Source(name: "In", rate: 0.5), Component(name: "A", time: Mix([(1, Exp(1)), (1e-7, Fixed(1e5))]))"#;
+    let results = simulated(&model(nodes, "In>A", ""));
+    assert!(
+        results.workloads["In"].response_time.is_none()
+            && results.notes.iter().any(|note| note.starts_with("A has very long times"))
+    );
+}

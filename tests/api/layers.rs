@@ -6,7 +6,11 @@ const LAYERS: [&str; 11] =
     ["quantity", "model", "check", "network", "solve", "study", "diagram", "formats", "report", "cli", "editor"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
-    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("tests"));
+    let paths = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| !path.ends_with("tests") && !path.ends_with("tests.rs"));
     paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
 }
 

@@ -1,11 +1,14 @@
 //! The library and the program, as their users see them. One binary, because each costs a link.
 
 mod agreement;
+mod alternatives;
 mod command_line;
 mod contention;
 mod failures;
 mod files;
 mod layers;
+mod paper_methods;
 mod product_form;
 mod simulation;
 mod support;
+mod sweeps;

@@ -43,7 +43,8 @@ pub enum Scope {
 impl Scope {
     pub fn covers(self, element: &Element) -> bool {
         match (self, element) {
-            (_, Element::Title(_) | Element::Note(_)) => false,
+            (_, Element::Note(_)) => false,
+            _ if element.is_of_the_project() => false,
             (Self::Everything, _) | (Self::Attachments, Element::Attachment(_)) | (Self::Nodes, Element::Node(_)) => {
                 true
             }

@@ -1,6 +1,6 @@
 //! After any edits, the incremental check equals a fresh one, and it does only the work that an edit calls for.
 
-use crate::check::{Checker, check};
+use crate::check::Checker;
 use crate::formats::examples::EXAMPLES;
 use crate::model::*;
 use crate::quantity::{Distribution, Quantity};
@@ -76,6 +76,7 @@ impl Dice {
         match self.0.random_range(0..14) {
             0 => Parameter { name: self.of(&PARAMETERS).into(), value: self.value() }.into(),
             1 => Host {
+                cost: self.sometimes(Self::value),
                 name,
                 cores: self.sometimes(Self::value),
                 speed: None,
@@ -157,7 +158,7 @@ proptest! {
                 }
             };
             checker.update(&model, &inverse);
-            prop_assert_eq!(checker.problems(), check(&model), "{}", model.to_ron());
+            prop_assert_eq!(checker.problems(), Checker::once(&model).problems(), "{}", model.to_ron());
         }
         // Mistakes and all, it is saved and read back whole; and undoing everything restores it exactly.
         prop_assert_eq!(Model::from_ron(&model.to_ron()).unwrap().to_ron(), model.to_ron());

@@ -102,10 +102,16 @@ impl Item {
                 }
                 node.into()
             }
-            Self::Host => {
-                Host { name, cores: None, speed: None, scheduling: Scheduling::Sharing, notes: String::new(), frame }
-                    .into()
+            Self::Host => Host {
+                name,
+                cores: None,
+                speed: None,
+                cost: None,
+                scheduling: Scheduling::Sharing,
+                notes: String::new(),
+                frame,
             }
+            .into(),
             Self::Pool => Pool {
                 name,
                 limit: "10".into(),

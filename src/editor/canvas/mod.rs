@@ -1,8 +1,8 @@
 //! The canvas: the scene, the camera, and the tool that has the pointer.
 
-mod camera;
+pub mod camera;
 mod item;
-mod overlay;
+pub mod overlay;
 pub mod paint;
 mod scene;
 mod tools;
@@ -14,8 +14,8 @@ use super::Workspace;
 use super::document::Revision;
 use super::theme::colour;
 use crate::diagram::colour::Ink;
-use crate::diagram::geometry::Area;
-use crate::diagram::{Diagram, Subject};
+use crate::diagram::geometry::{Area, point};
+use crate::diagram::{Diagram, Subject, legend};
 use crate::model::Id;
 use camera::Camera;
 use egui::{CursorIcon, Key, PointerButton, Response, Sense, Ui};
@@ -49,6 +49,13 @@ impl Canvas {
 
     pub fn fit(&mut self) {
         self.camera.fit();
+    }
+
+    /// Fits the drawing again, unless the user has moved the view.
+    pub fn keep_fitted(&mut self) {
+        if self.camera.fitted {
+            self.camera.fit();
+        }
     }
 
     pub fn reveal(&mut self, ids: &BTreeSet<Id>) {
@@ -96,10 +103,10 @@ impl Canvas {
         self.scene.draw(&painter, transform, paint::convert(&painter, transform, &underlay));
         painter.extend(paint::convert(&painter, transform, &feedback.shapes));
         overlay::describe(ui, &self.scene, transform, rect, workspace, self.tool.is_idle());
-        if workspace.analysis.results().is_some() {
-            overlay::legend(ui, rect, workspace);
+        if let Some(results) = workspace.analysis.results().filter(|results| results.deadlock.is_empty()) {
+            super::widgets::put_shapes(ui, &legend(point(rect.left() + 16.0, rect.bottom() - 52.0), &[results]));
         }
-        if self.scene.bounds.is_none() && self.tool.item().is_none() {
+        if workspace.document.is_blank() && self.tool.item().is_none() {
             self.welcome.show(ui, rect, workspace);
         }
         if let Some(objection) = &feedback.objection {
@@ -118,8 +125,9 @@ impl Canvas {
         let current = Some((document.revision(), analysis.version()));
         if self.shown != current {
             let subject = Subject::new(document.model(), document.checker(), document.problems());
-            self.scene =
-                Scene::new(Diagram::new(&subject.with_results(analysis.results(), analysis.is_stale_for(document))));
+            let mut diagram = Diagram::new(&subject.with_results(analysis.results(), analysis.is_stale_for(document)));
+            diagram.mark_changes(document.project(), document.choice(), document.model());
+            self.scene = Scene::new(diagram);
             self.shown = current;
         }
     }

@@ -1,15 +1,15 @@
-//! What the canvas draws besides the diagram: dots, selection, legend, and names for screen readers.
+//! What the canvas draws besides the diagram: dots, selection, and names for screen readers.
 
 use super::paint::Transform;
 use super::scene::Scene;
-use crate::diagram::colour::{Heat, Ink};
-use crate::diagram::geometry::{Area, point};
-use crate::diagram::shape::{self, Anchor, DETAIL, Font, Shape, Stroke};
-use crate::diagram::{Glyph, HEADER, Load};
+use crate::diagram::colour::Ink;
+use crate::diagram::geometry::Area;
+use crate::diagram::shape::{self, Shape, Stroke};
+use crate::diagram::{Glyph, HEADER};
 use crate::editor::theme::{self, colour};
 use crate::editor::{Workspace, widgets};
 use crate::model::{Element, Id};
-use crate::quantity::print;
+
 use egui::{Mesh, Painter, Rect, Sense, Ui, WidgetInfo, WidgetType, pos2, vec2};
 use std::collections::BTreeSet;
 
@@ -99,37 +99,6 @@ pub fn describe(
             });
         }
     }
-}
-
-pub fn legend(ui: &Ui, viewport: Rect, workspace: &Workspace) {
-    let Some(results) = workspace.analysis.results().filter(|results| results.deadlock.is_empty()) else { return };
-    let has_blocking = results.nodes.values().filter_map(Load::of).any(|load| load.is_held_up());
-    let card = Area::at(
-        point(viewport.left() + 16.0, viewport.bottom() - 52.0),
-        if has_blocking { 372.0 } else { 284.0 },
-        38.0,
-    );
-    let title = if results.stable { "Utilization" } else { "Offered load" };
-    let mut shapes = vec![
-        shape::outlined(card, 7.0, Ink::Surface, Stroke::solid(Ink::Hairline, 1.0)),
-        DETAIL.text(card.left().moved(12.0, 0.0), Anchor::Start, title, Ink::Text),
-    ];
-    for (step, (start, heat)) in Heat::SCALE.into_iter().enumerate() {
-        let corner = card.min.moved(96.0 + 44.0 * step as f32, 9.0);
-        shapes.push(shape::filled(Area::at(corner, 44.0, 7.0), 0.0, Ink::Heat(heat)));
-        shapes.push(Font { size: 10.5, bold: false }.text(
-            corner.moved(0.0, 17.0),
-            Anchor::Start,
-            print::percent(start),
-            Ink::Muted,
-        ));
-    }
-    if has_blocking {
-        let sample = Area::at(card.min.moved(286.0, 15.5), 24.0, 7.0);
-        shapes.extend(shape::load_bar(sample, Load { blocked: 1.0, ..Load::default() }, Heat::Cool, Ink::Surface));
-        shapes.push(DETAIL.text(sample.right().moved(6.0, 0.0), Anchor::Start, "blocked", Ink::Muted));
-    }
-    widgets::put_shapes(ui, &shapes);
 }
 
 /// Says beside the pointer why letting go would do nothing.

@@ -77,6 +77,10 @@ pub fn convert<'a>(
                     converted.extend(dashes(&outline, stroke));
                 }
             }
+            Shape::Polygon { points, fill, stroke: Some(stroke) } if stroke.dashed => {
+                converted.push(egui::Shape::convex_polygon(path(points), colour(*fill), Stroke::NONE));
+                converted.extend(dashes(&path(&[&points[..], &points[..1]].concat()), *stroke));
+            }
             Shape::Polygon { points, fill, stroke } => converted.push(egui::Shape::convex_polygon(
                 path(points),
                 colour(*fill),

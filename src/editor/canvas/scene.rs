@@ -84,12 +84,18 @@ pub struct Scene {
     places: FxHashMap<Id, NodeIndex>,
     /// The largest first.
     pub containers: Vec<Glyph>,
+    ghosts: Vec<Glyph>,
     pub bounds: Option<Area>,
 }
 
 impl Scene {
     pub fn new(diagram: Diagram) -> Self {
-        let mut scene = Self { bounds: diagram.bounds(), containers: diagram.containers, ..Self::default() };
+        let mut scene = Self {
+            bounds: diagram.bounds(),
+            containers: diagram.containers,
+            ghosts: diagram.ghosts,
+            ..Self::default()
+        };
         for glyph in diagram.nodes {
             let (id, centre) = (glyph.id, glyph.area.centre());
             scene.places.insert(
@@ -158,7 +164,7 @@ impl Scene {
             meta: &meta,
         };
         let view = transform.area(painter.clip_rect()).grown(OVERHANG);
-        let containers = self.containers.iter().filter(|container| container.area.overlaps(view));
+        let containers = self.containers.iter().chain(&self.ghosts).filter(|container| container.area.overlaps(view));
         let mut shapes = paint::convert(painter, transform, containers.flat_map(|container| &container.shapes));
         shapes.extend(underlay);
         for (index, edge) in self.graph.edges_iter().filter(|(_, edge)| edge.payload().bounds.overlaps(view)) {

@@ -103,6 +103,10 @@ impl Editor {
         }
     }
 
+    pub(super) fn pick_alternative(&mut self, context: &Context) {
+        self.pick(context, Purpose::Adopt, None);
+    }
+
     pub(super) fn save(&mut self, context: &Context, then: Option<Intent>) {
         match self.workspace.document.path().map(Path::to_owned) {
             Some(path) => self.save_to(context, &path, then),
@@ -179,6 +183,10 @@ impl Editor {
             Dialog::Picking { mut picker, then } => match (picker.show(context), picker.purpose) {
                 (None, _) => return Some(Dialog::Picking { picker, then }),
                 (Some(Some(path)), Purpose::Open) => self.open_now(&path),
+                (Some(Some(path)), Purpose::Adopt) => match Model::open(&path) {
+                    Ok(design) => self.adopt(design, &path.file_stem().unwrap_or_default().to_string_lossy()),
+                    Err(error) => self.files.tell("The file cannot be opened", error.to_string()),
+                },
                 (Some(Some(path)), Purpose::Save) => self.save_to(context, &path, then),
                 (Some(None), _) => {}
             },

@@ -15,6 +15,8 @@ const EXTENSION: &str = "ron";
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Open,
+    /// Opens a file to add it as an alternative.
+    Adopt,
     Save,
 }
 
@@ -72,7 +74,7 @@ impl Picker {
         std::thread::spawn(move || {
             let started = Instant::now();
             let choice =
-                if purpose == Purpose::Open { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
+                if purpose != Purpose::Save { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
             let appeared = choice.is_some() || started.elapsed() > QUICKEST_CANCEL;
             if sender.send(appeared.then_some(choice)).is_ok() {
                 context.request_repaint();
@@ -125,7 +127,11 @@ impl Picker {
 
     fn contents(&mut self, ui: &mut Ui) -> Option<Choice> {
         ui.set_width(520.0);
-        ui.heading(if self.purpose == Purpose::Open { "Open a model" } else { "Save the model" });
+        ui.heading(match self.purpose {
+            Purpose::Open => "Open a model",
+            Purpose::Adopt => "Add a model as an alternative",
+            Purpose::Save => "Save the model",
+        });
         ui.add(
             egui::Label::new(widgets::text(ui, self.folder.display().to_string(), theme::SMALL, Ink::Muted)).truncate(),
         );
@@ -147,6 +153,7 @@ impl Picker {
         ui.add_space(8.0);
         let verb = match self.purpose {
             Purpose::Open => "Open",
+            Purpose::Adopt => "Add",
             Purpose::Save if self.doomed.is_some() => "Replace",
             Purpose::Save => "Save",
         };
@@ -202,7 +209,7 @@ impl Picker {
             path.set_extension(EXTENSION);
         }
         self.fault = match self.purpose {
-            Purpose::Open if !path.exists() => Some(format!("There is no file {}.", path.display())),
+            Purpose::Open | Purpose::Adopt if !path.exists() => Some(format!("There is no file {}.", path.display())),
             Purpose::Save if path.exists() && self.doomed.replace(path.clone()).as_ref() != Some(&path) => {
                 Some(format!("{} exists. Replace it?", path.display()))
             }

@@ -49,7 +49,7 @@ impl Recovery {
         lock.rewind()?;
         lock.write_all(origin.to_str().unwrap_or_default().as_bytes())?;
         self.lock = Some(lock);
-        document.model().save(&self.copy)
+        document.project().save(&self.copy)
     }
 
     pub fn clear(&mut self) {

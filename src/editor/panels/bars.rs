@@ -1,6 +1,6 @@
-//! The bar at the top, with the menus and Solve, and the status line.
+//! The menu bar, the bar with the alternatives and Solve, and the status line.
 
-use super::menu;
+use super::{alternatives, menu};
 use crate::diagram::colour::Ink;
 use crate::editor::analysis::Status;
 use crate::editor::commands::Command;
@@ -13,8 +13,13 @@ pub fn top(ui: &mut Ui, editor: &mut Editor) {
     let bar = ui.max_rect();
     let title = Rect::from_center_size(bar.center(), vec2((bar.width() - 760.0).max(120.0), bar.height()));
     put_text(ui, title, Align::Center, &editor.workspace.document.title(), theme::BODY, false, Ink::Muted);
-    ui.scope_builder(UiBuilder::new().max_rect(bar.shrink2(vec2(0.0, 11.0))), |ui| menu::bar(ui, editor));
-    ui.scope_builder(UiBuilder::new().max_rect(bar.shrink(8.0)).layout(Layout::right_to_left(Align::Center)), |ui| {
+    ui.scope_builder(UiBuilder::new().max_rect(bar.shrink2(vec2(0.0, 5.0))), |ui| menu::bar(ui, editor));
+}
+
+pub fn tools(ui: &mut Ui, editor: &mut Editor) {
+    let bar = ui.max_rect().shrink2(vec2(0.0, 7.0));
+    let is_comparing = editor.compare.is_open();
+    let buttons = ui.scope_builder(UiBuilder::new().max_rect(bar).layout(Layout::right_to_left(Align::Center)), |ui| {
         let workspace = &mut editor.workspace;
         let solve = Button::new(widgets::strong(ui, "▶  Solve", theme::BODY, Ink::Inverse))
             .fill(theme::colour(ui, Ink::Accent))
@@ -26,20 +31,21 @@ pub fn top(ui: &mut Ui, editor: &mut Editor) {
         if solve.clicked() {
             workspace.commands.push(Command::Solve);
         }
+        let compare = widgets::toggle(ui, "Compare", is_comparing)
+            .on_hover_text("All alternatives in all scenarios, side by side");
+        workspace.commands.extend(compare.clicked().then_some(Command::Compare));
+        alternatives::scenarios(ui, workspace);
         if let Status::Running { progress, .. } = workspace.analysis.status() {
-            let progress = *progress as f32;
+            let progress = *progress;
             if widgets::button(ui, "Cancel", Emphasis::Plain).clicked() {
                 workspace.commands.push(Command::CancelSolve);
             }
-            let (track, response) = ui.allocate_exact_size(vec2(140.0, 6.0), egui::Sense::hover());
-            response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::ProgressIndicator, true, "Solving"));
-            ui.painter().rect_filled(track, 3, theme::colour(ui, Ink::Shade));
-            ui.painter().rect_filled(
-                track.with_max_x(track.left() + (track.width() * progress).max(6.0)),
-                3,
-                theme::colour(ui, Ink::Accent),
-            );
+            widgets::progress(ui, "Solving", progress);
         }
+    });
+    let room = bar.with_max_x(buttons.response.rect.left() - 12.0);
+    ui.scope_builder(UiBuilder::new().max_rect(room).layout(Layout::left_to_right(Align::Center)), |ui| {
+        alternatives::tabs(ui, editor)
     });
 }
 
@@ -53,10 +59,16 @@ pub fn status(ui: &mut Ui, editor: &Editor) {
         _ => "not solved",
     };
     let source = analysis.results().map(|results| provenance(results) + " · ").unwrap_or_default();
-    let summary = format!("{source}{state} · {:.0}%", editor.canvas.zoom() * 100.0);
+    let (summary, hint) = match editor.compare.is_open() {
+        true => (
+            editor.compare.summary(),
+            "Drag or scroll to pan all · Ctrl+scroll to zoom · Double-click a design to edit it",
+        ),
+        false => (format!("{source}{state} · {:.0}%", editor.canvas.zoom() * 100.0), editor.canvas.hint()),
+    };
     let bar = ui.max_rect();
     let used = put_text(ui, bar, Align::Max, &summary, theme::SMALL, false, Ink::Muted);
     ui.interact(used, "status".into(), egui::Sense::hover())
         .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &summary));
-    put_text(ui, bar.with_max_x(used.left() - 24.0), Align::Min, editor.canvas.hint(), theme::SMALL, false, Ink::Muted);
+    put_text(ui, bar.with_max_x(used.left() - 24.0), Align::Min, hint, theme::SMALL, false, Ink::Muted);
 }

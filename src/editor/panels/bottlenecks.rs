@@ -1,6 +1,6 @@
 //! The verdict in one sentence, the fullest parts, and each workload's response time.
 
-use crate::check::{Rule, Severity};
+use crate::check::Rule;
 use crate::diagram::colour::{Heat, Ink};
 use crate::diagram::geometry::{Area, point};
 use crate::diagram::{Load, heat, shape};
@@ -10,6 +10,7 @@ use crate::editor::widgets::{self, Emphasis, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::Id;
 use crate::quantity::print;
+use crate::report::grid::Cell;
 use crate::report::table::Unit;
 use crate::report::verdict::{ranking, verdict};
 use crate::solve::Method;
@@ -33,8 +34,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
     let (mut chosen, mut way_out) = (None, None);
     match (analysis.status(), analysis.results()) {
         (Status::Mistakes, _) => {
-            let errors: Vec<_> =
-                workspace.document.problems().iter().filter(|problem| problem.severity == Severity::Error).collect();
+            let errors: Vec<_> = workspace.document.mistakes().collect();
             let headline = if errors.len() == 1 {
                 "One mistake stops solving.".into()
             } else {
@@ -114,7 +114,7 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
         rect
     };
     let ranked: Vec<_> = ranking(workspace.model(), results).into_iter().take(MOST_RANKED).collect();
-    let reading_width = if ranked.iter().any(|(_, load)| load.is_held_up()) { 92.0 } else { 54.0 };
+    let reading_width = if ranked.iter().any(|(_, load)| load.is_held_up()) { 92.0 } else { 60.0 };
     for (name, load) in ranked {
         let held_up = if load.is_held_up() { format!(" + {}", print::percent(load.blocked)) } else { String::new() };
         let rect = row(ui, name, &(print::percent(load.working) + &held_up));
@@ -135,6 +135,18 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
         }
         let rect = row(ui, name, &Unit::Time.figure(workload.response_time));
         put_text(ui, rect.with_max_x(rect.right() - 120.0), Align::Min, name, theme::BODY, false, ink);
+    }
+    if let Some(worst) = results.requirements.iter().map(|judgement| judgement.finding).max().filter(|_| !stale) {
+        ui.add_space(12.0);
+        widgets::section(ui, "Requirements");
+        let count = results.requirements.iter().filter(|judgement| judgement.finding == worst).count();
+        let Cell { text, tone, .. } = Cell::finding(worst);
+        ui.label(widgets::strong(
+            ui,
+            format!("{text}: {count} of {}", results.requirements.len()),
+            theme::BODY,
+            tone.ink(),
+        ));
     }
     for note in results.notes.iter().filter(|_| !stale) {
         ui.add_space(6.0);

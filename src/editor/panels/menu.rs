@@ -1,8 +1,10 @@
 //! The menus.
 
+use super::Tab;
 use crate::editor::Editor;
 use crate::editor::canvas::Item;
 use crate::editor::commands::Command::{self, *};
+use crate::editor::project::ProjectCommand::{EditScenario, NewRequirement, NewScenario};
 use crate::formats::examples::EXAMPLES;
 use crate::solve::Method;
 use clap::ValueEnum;
@@ -31,16 +33,29 @@ pub fn bar(ui: &mut Ui, editor: &mut Editor) {
         ui.menu_button("Model", |ui| {
             ui.menu_button("Draw", |ui| entries(ui, editor, Item::ALL.map(Draw)));
             entries(ui, editor, [AddParameter, Arrange, ShowProblems]);
+            ui.separator();
+            groups(ui, editor, super::alternatives::MENU);
+            ui.separator();
+            entries(ui, editor, [NewScenario, EditScenario, NewRequirement].map(Project));
         });
         let methods: Vec<Command> = Method::value_variants().iter().copied().map(UseMethod).collect();
         ui.menu_button("Analyse", |ui| {
-            groups(ui, editor, &[&[Solve, CancelSolve, FollowEdits], &methods, &[50, 10, 2].map(UsePrecision)])
+            groups(
+                ui,
+                editor,
+                &[
+                    &[Solve, CancelSolve, FollowEdits],
+                    &[Compare, ShowTab(Tab::Sweep), ShowTab(Tab::Formulas), ShowTab(Tab::OverTime)],
+                    &methods,
+                    &[50, 10, 2].map(UsePrecision),
+                ],
+            )
         });
         ui.menu_button("Help", |ui| entries(ui, editor, [Help]));
     });
 }
 
-fn groups(ui: &mut Ui, editor: &mut Editor, groups: &[&[Command]]) {
+pub fn groups(ui: &mut Ui, editor: &mut Editor, groups: &[&[Command]]) {
     for (place, group) in groups.iter().enumerate() {
         if place > 0 {
             ui.separator();

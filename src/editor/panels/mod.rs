@@ -1,34 +1,71 @@
 //! Everything around the canvas.
 
+mod alternatives;
 mod bars;
 mod bottlenecks;
+mod formulas;
 mod help;
 mod inspector;
 mod menu;
+mod over_time;
 mod palette;
 mod parameters;
 mod problems;
+mod requirements;
 mod results;
+mod sweep;
 
 pub use parameters::add_parameter;
+pub use problems::nothing;
 
+use super::Editor;
 use super::theme::{self, MARGIN, colour};
 use super::widgets::put_text;
-use super::{Editor, fonts::font};
 use crate::diagram::colour::Ink;
 use egui::{Align, Frame, Margin, Panel, ScrollArea, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2};
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Tab {
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Tab {
     #[default]
     Results,
     Workloads,
     Problems,
+    Requirements,
+    Sweep,
+    Formulas,
+    OverTime,
+}
+
+impl Tab {
+    const ALL: [Self; 7] = [
+        Self::Results,
+        Self::Workloads,
+        Self::Problems,
+        Self::Requirements,
+        Self::Sweep,
+        Self::Formulas,
+        Self::OverTime,
+    ];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Results => "Results",
+            Self::Workloads => "Workloads",
+            Self::Problems => "Problems",
+            Self::Requirements => "Requirements",
+            Self::Sweep => "Sweep",
+            Self::Formulas => "Formulas",
+            Self::OverTime => "Over time",
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct State {
-    tab: Tab,
+    pub tab: Tab,
+    pub sweep: sweep::Panel,
+    formulas: formulas::Panel,
+    over_time: over_time::Panel,
     elements: results::Sheet,
     workloads: results::Sheet,
     sliders: parameters::Sliders,
@@ -52,8 +89,18 @@ impl State {
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    Panel::top("top").frame(theme::panel(ui, 8, 0)).exact_size(48.0).show(ui, |ui| bars::top(ui, editor));
+    Panel::top("top").frame(theme::panel(ui, 8, 0)).exact_size(36.0).show(ui, |ui| bars::top(ui, editor));
+    Panel::top("tools").frame(theme::panel(ui, MARGIN, 0)).exact_size(46.0).show(ui, |ui| bars::tools(ui, editor));
     Panel::bottom("status").frame(theme::panel(ui, MARGIN, 0)).exact_size(28.0).show(ui, |ui| bars::status(ui, editor));
+    if editor.compare.is_open() || editor.panels.tab != Tab::Sweep {
+        editor.panels.sweep.live.rest();
+    }
+    if editor.panels.shows_help {
+        editor.panels.shows_help = help::show(ui.ctx());
+    }
+    if editor.compare.is_open() {
+        return;
+    }
     let Editor { workspace, canvas, panels: state, .. } = editor;
     // The inspector comes first: a field must commit before anything else can change the selection.
     Panel::right("side").frame(theme::panel(ui, 0, 0)).default_size(theme::SIDE_WIDTH).size_range(300.0..=520.0).show(
@@ -79,39 +126,54 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             });
         },
     );
-    let height = (ui.available_height() * 0.27).clamp(120.0, 220.0);
-    Panel::bottom("tables")
-        .frame(theme::panel(ui, 8, 0))
-        .resizable(true)
-        .default_size(height)
-        .size_range(90.0..=600.0)
-        .show(ui, |ui| {
-            tabs(ui, &mut state.tab, workspace.document.problems().len(), workspace.document.checker().has_errors());
-            match state.tab {
-                Tab::Results => state.elements.show(ui, workspace, crate::report::table::elements),
-                Tab::Workloads => {
-                    state.workloads.show(ui, workspace, |_, results| crate::report::table::workloads(results))
-                }
-                Tab::Problems => problems::show(ui, workspace),
-            }
-            ui.take_available_space();
-        });
-    if state.shows_help {
-        state.shows_help = help::show(ui.ctx());
+    if workspace.document.is_blank() && state.tab == Tab::Results {
+        return;
     }
+    let is_tall = matches!(state.tab, Tab::Sweep | Tab::Formulas | Tab::OverTime);
+    let height = if is_tall {
+        (ui.available_height() * 0.5).min(420.0)
+    } else {
+        (ui.available_height() * 0.27).clamp(120.0, 220.0)
+    };
+    let panel = Panel::bottom(if is_tall { "charts" } else { "tables" }).frame(theme::panel(ui, 8, 0)).resizable(true);
+    panel.default_size(height).size_range(90.0..=700.0).show(ui, |ui| {
+        let tab = state.tab;
+        tabs(ui, &mut state.tab, workspace);
+        match tab {
+            Tab::Results => state.elements.show(ui, workspace, crate::report::table::elements),
+            Tab::Workloads => {
+                state.workloads.show(ui, workspace, |_, results| crate::report::table::workloads(results))
+            }
+            Tab::Problems => problems::show(ui, workspace),
+            Tab::Requirements => requirements::show(ui, workspace),
+            Tab::Sweep => state.sweep.show(ui, workspace),
+            Tab::Formulas => state.formulas.show(ui, workspace),
+            Tab::OverTime => state.over_time.show(ui, workspace),
+        }
+        ui.take_available_space();
+    });
 }
 
-fn tabs(ui: &mut Ui, current: &mut Tab, problems: usize, has_errors: bool) {
-    let problems = if problems == 0 { "Problems".into() } else { format!("Problems {problems}") };
+fn tabs(ui: &mut Ui, current: &mut Tab, workspace: &super::Workspace) {
+    let problems = workspace.document.problems();
+    let has_errors = problems.iter().any(|problem| problem.severity == crate::check::Severity::Error);
+    let has_misses =
+        workspace.analysis.results().is_some_and(|results| results.fails() && !results.requirements.is_empty());
     let bar = ui.horizontal(|ui| {
-        for (tab, label) in [(Tab::Results, "Results"), (Tab::Workloads, "Workloads"), (Tab::Problems, &problems)] {
-            let width =
-                ui.painter().layout_no_wrap(label.to_owned(), font(theme::BODY, true), colour(ui, Ink::Text)).size().x;
-            let (rect, response) = ui.allocate_exact_size(vec2(width + 16.0, 36.0), Sense::click());
+        ui.spacing_mut().item_spacing.x = 0.0;
+        for tab in Tab::ALL {
+            let count = if tab == Tab::Problems && !problems.is_empty() {
+                format!(" {}", problems.len())
+            } else {
+                String::new()
+            };
+            let label = &format!("{}{count}", tab.title());
+            let width = super::widgets::width(ui, label, theme::BODY, true);
+            let (rect, response) = ui.allocate_exact_size(vec2(width + 20.0, 36.0), Sense::click());
             let open = *current == tab;
             response.widget_info(|| WidgetInfo::selected(WidgetType::Button, true, open, label));
             let ink = match () {
-                () if tab == Tab::Problems && has_errors => Ink::Error,
+                () if (tab == Tab::Problems && has_errors) || (tab == Tab::Requirements && has_misses) => Ink::Error,
                 () if open => Ink::Accent,
                 () if response.hovered() || response.has_focus() => Ink::Text,
                 () => Ink::Muted,
@@ -122,6 +184,7 @@ fn tabs(ui: &mut Ui, current: &mut Tab, problems: usize, has_errors: bool) {
             }
             if response.clicked() {
                 *current = tab;
+                ui.ctx().request_repaint();
             }
         }
     });

@@ -5,7 +5,7 @@ use crate::editor::commands::Command;
 use crate::editor::document::Revision;
 use crate::editor::widgets::{self, Emphasis, put_text};
 use crate::editor::{Workspace, theme};
-use crate::model::{Edit, Id, Model, Parameter};
+use crate::model::{Edit, Id, Parameter};
 use crate::quantity::{Expect, Quantity};
 use egui::{Align, Key, Sense, Ui, vec2};
 use rustc_hash::FxHashMap;
@@ -20,25 +20,16 @@ pub fn add_parameter(workspace: &mut Workspace) {
     workspace.select([id]);
 }
 
-/// A number and whatever unit follows it, such as `46` and ` ms`.
-fn literal(quantity: &Quantity) -> Option<(f64, &str)> {
-    let text = quantity.text().trim();
-    let (digits, unit) =
-        text.split_at(text.find(|letter: char| !letter.is_ascii_digit() && letter != '.').unwrap_or(text.len()));
-    let is_unit = quantity.names().is_empty() && !unit.contains(|letter: char| letter.is_ascii_digit());
-    Some((digits.parse().ok().filter(|_| is_unit)?, unit))
-}
-
 /// What a slider covers, in the parameter's own unit.
 #[derive(Clone, Copy)]
-struct Span {
+pub struct Span {
     least: f64,
     most: f64,
     step: f64,
 }
 
 impl Span {
-    fn around(number: f64, unit: &str, expect: Option<Expect>) -> Self {
+    pub fn around(number: f64, unit: &str, expect: Option<Expect>) -> Self {
         let fraction = expect == Some(Expect::Probability);
         let most = match () {
             () if unit.trim() == "%" && (fraction || number <= 100.0) => 100.0,
@@ -64,26 +55,13 @@ impl Span {
         }
     }
 
-    fn text_at(self, fraction: f64, unit: &str) -> Quantity {
+    pub fn text_at(self, fraction: f64, unit: &str) -> Quantity {
         let number = ((self.least + fraction * (self.most - self.least)) / self.step).round() * self.step;
         let decimals = (-self.step.log10()).round().max(0.0) as usize;
         let digits = format!("{number:.decimals$}");
         format!("{}{unit}", if decimals > 0 { digits.trim_end_matches('0').trim_end_matches('.') } else { &digits })
             .into()
     }
-}
-
-/// What a field needs that holds nothing but the parameter.
-fn expectation(model: &Model, name: &str) -> Option<Expect> {
-    let mut found = None;
-    for (_, element) in model.elements() {
-        element.clone().visit_quantities(&mut |_, expect, quantity| {
-            if quantity.text().trim() == name && expect != Expect::Anything {
-                found.get_or_insert(expect);
-            }
-        });
-    }
-    found
 }
 
 #[derive(Default)]
@@ -110,12 +88,12 @@ impl Sliders {
             workspace.model().parameters().map(|(id, parameter)| (id, parameter.clone())).collect();
         for (id, parameter) in &parameters {
             heading(ui, workspace, *id, parameter);
-            if let Some((number, unit)) = literal(&parameter.value) {
+            if let Some((number, unit)) = parameter.value.literal() {
                 // A slider keeps its span until its value is changed by other means.
                 let known = self.spans.get(id).filter(|slider| slider.value == parameter.value);
                 let expect = known
                     .filter(|_| !edited)
-                    .map_or_else(|| expectation(workspace.model(), &parameter.name), |slider| slider.expect);
+                    .map_or_else(|| workspace.model().expectation(&parameter.name), |slider| slider.expect);
                 let span = known
                     .filter(|slider| slider.expect == expect)
                     .map_or_else(|| Span::around(number, unit, expect), |slider| slider.span);
@@ -141,7 +119,7 @@ impl Sliders {
         parameter: &Parameter,
         span: Span,
     ) -> Option<Quantity> {
-        let (number, unit) = literal(&parameter.value)?;
+        let (number, unit) = parameter.value.literal()?;
         let width = span.most - span.least;
         let (response, moved) = widgets::slider(ui, &parameter.name, (number - span.least) / width, span.step / width);
         let held = ui.input(|input| input.pointer.any_down());
@@ -168,7 +146,7 @@ fn heading(ui: &mut Ui, workspace: &mut Workspace, id: Id, parameter: &Parameter
     });
     let faulty = workspace.document.problems().iter().any(|problem| problem.subjects.contains(&id));
     let shown = match workspace.document.checker().parameters().lookup(&parameter.name) {
-        Ok(value) if literal(&parameter.value).is_none() => format!("= {}", value.print(Expect::Anything)),
+        Ok(value) if parameter.value.literal().is_none() => format!("= {}", value.print(Expect::Anything)),
         _ => parameter.value.to_string(),
     };
     let ink = if faulty {
@@ -180,6 +158,16 @@ fn heading(ui: &mut Ui, workspace: &mut Workspace, id: Id, parameter: &Parameter
     };
     let value = put_text(ui, rect.with_min_x(rect.left() + 60.0), Align::Max, &shown, theme::BODY, true, ink);
     put_text(ui, rect.with_max_x(value.left() - 6.0), Align::Min, &parameter.name, theme::BODY, false, ink);
+    let (project, choice) = (workspace.document.project(), workspace.document.choice());
+    let scenario = choice
+        .scenario
+        .and_then(|id| project.scenario(id))
+        .filter(|scenario| scenario.value_of(&parameter.name).is_some());
+    let alternative = choice.alternative.filter(|_| project.parameter(id) != Some(parameter));
+    let owner = scenario.map(|scenario| scenario.name.as_str()).or(alternative.map(|id| project.name_of(id)));
+    if let Some(owner) = owner {
+        ui.add(egui::Label::new(widgets::text(ui, format!("set by {owner}"), theme::CAPS, Ink::Accent)).truncate());
+    }
     if response.on_hover_text("Click to rename it or type a value").clicked() {
         workspace.select([id]);
     }

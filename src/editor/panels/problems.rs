@@ -13,7 +13,10 @@ const HEIGHT: f32 = 46.0;
 
 /// Stands in for an empty table.
 pub fn nothing(ui: &mut Ui, words: &str) {
-    put_text(ui, ui.available_rect_before_wrap(), Align::Center, words, theme::BODY, false, Ink::Muted);
+    let room = ui.available_rect_before_wrap().shrink2(vec2(24.0, 0.0));
+    let label = egui::Label::new(widgets::text(ui, words, theme::BODY, Ink::Muted)).wrap();
+    ui.new_child(UiBuilder::new().max_rect(room).layout(Layout::centered_and_justified(egui::Direction::TopDown)))
+        .add(label);
 }
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
@@ -44,7 +47,7 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, problem: &Problem) {
             .add(Button::new(&fix.label).truncate());
         words.max.x = button.rect.left() - 12.0;
         if button.clicked() {
-            workspace.document.apply(fix.edit(workspace.model()));
+            workspace.document.fix(fix);
         }
     }
     let (message, hint) = words.split_top_bottom_at_fraction(0.52);

@@ -58,6 +58,8 @@ impl Sheet {
         let reordered = self.header(ui, &table);
         let has_errors = table.rows.iter().flat_map(|row| &row.cells).flatten().any(|figure| figure.error.is_some());
         let size = if has_errors { theme::SMALL } else { theme::BODY };
+        // Where the errors do not fit, they move to a tooltip.
+        let is_narrow = has_errors && cell(ui.max_rect(), table.columns.len(), Some(0)).width() < 88.0;
         let ink = if workspace.analysis.is_stale() { Ink::Heat(Heat::Stale) } else { Ink::Text };
         ScrollArea::vertical().id_salt(table.subject).auto_shrink(false).show_rows(
             ui,
@@ -87,6 +89,10 @@ impl Sheet {
                         ink,
                     );
                     for (column, text) in cells.iter().enumerate() {
+                        let text = &text
+                            .split_once(" ±")
+                            .filter(|_| is_narrow)
+                            .map_or_else(|| text.clone(), |(value, _)| format!("≈{value}"));
                         put_text(
                             ui,
                             cell(response.rect, cells.len(), Some(column)),
@@ -99,6 +105,11 @@ impl Sheet {
                     }
                     if response.clicked() {
                         workspace.reveal(ids.last().copied());
+                    }
+                    if is_narrow {
+                        let lines =
+                            table.columns.iter().zip(&cells).map(|(column, text)| format!("{}: {text}", column.title));
+                        response.on_hover_text(lines.collect::<Vec<_>>().join("\n"));
                     }
                 }
             },

@@ -33,7 +33,7 @@ fn click_shift_click_and_marquee_select_and_delete_takes_attachments_along() {
     session.drag(EMPTY_SPOT, session.element("Database").center());
     assert_eq!(session.selected(), ["Backlog", "Database"]);
     session.key(Modifiers::NONE, Key::Delete);
-    assert!(!session.text().contains("\"Database\"") && !session.text().contains("\"Backlog\""));
+    assert!(!session.text().contains(": \"Database\"") && !session.text().contains("\"Backlog\""));
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn renaming_follows_references_and_a_taken_name_is_refused() {
     session.key(Modifiers::COMMAND, Key::A);
     session.type_text("Mémoire");
     session.key(Modifiers::NONE, Key::Enter);
-    assert_eq!(session.text().matches("Mémoire").count(), 4);
+    assert_eq!(session.text().matches("Mémoire").count(), 5, "the node, three attachments and an alternative");
     session.press("Parameter query");
     session.fill("Name", "lookup");
     assert!(session.text().contains("Exp(\"lookup\")"));

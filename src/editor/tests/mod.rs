@@ -1,5 +1,6 @@
 //! Drives the whole editor by gestures, without a window, finding things by their names for screen readers.
 
+mod alternatives;
 mod drawing;
 mod files;
 mod solving;
@@ -53,7 +54,7 @@ impl Session {
     }
 
     fn text(&self) -> String {
-        self.workspace().model().to_ron()
+        self.workspace().document.project().to_ron()
     }
 
     fn selected(&self) -> Vec<String> {
@@ -230,7 +231,7 @@ impl Session {
     fn fill_of(&self, name: &str) -> Option<crate::diagram::colour::Heat> {
         use crate::diagram::colour::{Heat, Ink};
         let (place, shade) = (self.element(name), theme::shade(&self.harness.ctx));
-        let fills = self.harness.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+        let mut fills = self.harness.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
             egui::Shape::Rect(shape)
                 if shape.rect.min.distance(place.min) < 1.0 && (shape.rect.size() - place.size()).length() < 1.0 =>
             {
@@ -238,7 +239,7 @@ impl Session {
             }
             _ => None,
         });
-        let fill = fills.last()?;
+        let fill = fills.next_back()?;
         [Heat::Cool, Heat::Warm, Heat::Hot, Heat::Critical, Heat::Stale]
             .into_iter()
             .find(|heat| theme::paint(Ink::HeatWash(*heat), shade) == fill)

@@ -1,9 +1,12 @@
 //! The controls that panels and dialogs are made of.
 
 mod field;
+mod grid;
+pub mod plot;
 mod slider;
 
 pub use field::{Field, Reading, focus_and_select, quantity_reading, text_edit};
+pub use grid::grid;
 pub use slider::slider;
 
 use super::canvas::paint::{self, Transform};
@@ -116,4 +119,32 @@ pub fn question<T: Copy>(context: &Context, title: &str, words: &str, answers: &
     let entered = context.input(|input| input.key_pressed(egui::Key::Enter));
     let primary = answers.iter().find(|(_, emphasis, _)| entered && *emphasis == Emphasis::Primary);
     modal.inner.or(primary).or(answers.last().filter(|_| modal.should_close())).map(|(.., answer)| *answer)
+}
+
+/// Points right when `openness` is 0, and down when it is 1.
+pub fn chevron(ui: &Ui, centre: egui::Pos2, openness: f32) {
+    let turn = egui::emath::Rot2::from_angle((openness - 1.0) * std::f32::consts::FRAC_PI_2);
+    let points = [vec2(-3.5, -1.8), vec2(0.0, 1.8), vec2(3.5, -1.8)].map(|corner| centre + turn * corner);
+    ui.painter().line(points.into(), Stroke::new(1.4, colour(ui, Ink::Muted)));
+}
+
+/// A button that stays lit while what it stands for is on.
+pub fn toggle(ui: &mut Ui, label: &str, is_on: bool) -> Response {
+    let button = Button::new(text(ui, label, theme::BODY, if is_on { Ink::Accent } else { Ink::Text })).selected(is_on);
+    ui.add(button.frame_when_inactive(true).min_size(vec2(0.0, theme::ROW + 2.0)))
+}
+
+pub fn progress(ui: &mut Ui, label: &str, fraction: f64) {
+    let (track, response) = ui.allocate_exact_size(vec2(110.0, 6.0), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::ProgressIndicator, true, label));
+    ui.painter().rect_filled(track, 3, colour(ui, Ink::Shade));
+    ui.painter().rect_filled(
+        track.with_max_x(track.left() + (track.width() * fraction as f32).max(6.0)),
+        3,
+        colour(ui, Ink::Accent),
+    );
+}
+
+pub fn width(ui: &Ui, text: &str, size: f32, bold: bool) -> f32 {
+    ui.painter().layout_no_wrap(text.to_owned(), font(size, bold), colour(ui, Ink::Text)).size().x
 }

@@ -1,5 +1,6 @@
 //! The file's own types, so that those in memory can change without changing the format.
 
+use super::disk_variants::{Alternative, Requirement, Scenario, Sweep};
 use crate::model::{self, Blocking, ClassCount, ClassTime, Edit, Frame, Id, Model, NodeKind, Position};
 use crate::model::{Routing, Scheduling, WhenBlocked, WhenFull};
 use crate::quantity::{Distribution, Quantity};
@@ -32,6 +33,15 @@ pub struct Project {
     pools: Vec<Pool>,
     #[serde(default)]
     canvas_notes: Vec<Note>,
+    base: Option<String>,
+    #[serde(default)]
+    alternatives: Vec<Alternative>,
+    #[serde(default)]
+    scenarios: Vec<Scenario>,
+    #[serde(default)]
+    requirements: Vec<Requirement>,
+    #[serde(default)]
+    sweeps: Vec<Sweep>,
 }
 
 fn first_format() -> u32 {
@@ -63,14 +73,14 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entries<T> {
     }
 }
 
-type Pair = (f64, f64);
+pub type Pair = (f64, f64);
 
 /// Declares each kind of node with the fields that all kinds share, and how it becomes a `NodeKind`.
 macro_rules! nodes {
     ($($kind:ident { $($field:ident: $type:ty),* } => $convert:expr,)*) => {
         #[derive(Deserialize)]
         #[serde(deny_unknown_fields)]
-        enum Node {$(
+        pub enum Node {$(
             $kind { name: String, $($field: $type,)* routing: Option<Routing>, notes: Option<String>, at: Option<Pair> },
         )*}
 
@@ -97,7 +107,7 @@ nodes! {
         => NodeKind::Users(model::Users { class: or_default_class(class), count, think }),
     Component {
         time: Option<Distribution>, classes: Option<Entries<Class>>, replicas: Option<Quantity>,
-        speeds: Option<Vec<Quantity>>, scheduling: Option<Scheduling>, host: Option<String>, blocking: Option<Blocking>
+        speeds: Option<Vec<Quantity>>, scheduling: Option<Scheduling>, host: Option<String>, blocking: Option<Blocking>, cost: Option<Quantity>
     } => NodeKind::Component(model::Component {
         times: times(time, classes),
         replicas,
@@ -105,6 +115,7 @@ nodes! {
         scheduling: scheduling.unwrap_or_default(),
         host,
         blocking: blocking.unwrap_or_default(),
+        cost,
     }),
     Buffer {
         capacity: Option<Quantity>, class_capacity: Option<Entries<Quantity>>, when_full: Option<WhenFull>,
@@ -124,14 +135,14 @@ nodes! {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Class {
+pub struct Class {
     time: Option<Distribution>,
     priority: Option<Quantity>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Attachment {
+pub struct Attachment {
     from: String,
     to: String,
     class: Option<String>,
@@ -152,10 +163,11 @@ struct Attachment {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Host {
+pub struct Host {
     name: String,
     cores: Option<Quantity>,
     speed: Option<Quantity>,
+    cost: Option<Quantity>,
     scheduling: Option<Scheduling>,
     #[serde(default)]
     notes: String,
@@ -164,7 +176,7 @@ struct Host {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Pool {
+pub struct Pool {
     name: String,
     limit: Quantity,
     #[serde(default)]
@@ -178,7 +190,7 @@ struct Pool {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Note {
+pub struct Note {
     text: String,
     at: Option<Pair>,
 }
@@ -187,12 +199,12 @@ fn or_default_class(class: Option<String>) -> String {
     class.unwrap_or_else(|| model::DEFAULT_CLASS.to_owned())
 }
 
-fn times(time: Option<Distribution>, classes: Option<Entries<Class>>) -> model::Times {
+pub fn times(time: Option<Distribution>, classes: Option<Entries<Class>>) -> model::Times {
     let entry = |(class, Class { time, priority })| ClassTime { class, time, priority };
     model::Times { time, classes: classes.unwrap_or_default().0.into_iter().map(entry).collect() }
 }
 
-fn counts(entries: Option<Entries<Quantity>>) -> Vec<ClassCount> {
+pub fn counts(entries: Option<Entries<Quantity>>) -> Vec<ClassCount> {
     entries.unwrap_or_default().0.into_iter().map(|(class, count)| ClassCount { class, count }).collect()
 }
 
@@ -201,57 +213,83 @@ fn coordinate(value: f64) -> i32 {
     value.round().clamp(-4e6, 4e6) as i32
 }
 
-fn position((x, y): Pair) -> Position {
+pub fn position((x, y): Pair) -> Position {
     Position { x: coordinate(x), y: coordinate(y) }
 }
 
-fn frame((x, y, width, height): (f64, f64, f64, f64)) -> Frame {
+pub fn frame((x, y, width, height): (f64, f64, f64, f64)) -> Frame {
     Frame { corner: position((x, y)), width: coordinate(width).max(0), height: coordinate(height).max(0) }
+}
+
+/// The parts of a design, which the project and each alternative have alike.
+pub struct Design {
+    pub params: Entries<Quantity>,
+    pub nodes: Vec<Node>,
+    pub attachments: Vec<Attachment>,
+    pub hosts: Vec<Host>,
+    pub pools: Vec<Pool>,
+    pub canvas_notes: Vec<Note>,
+}
+
+pub fn parameters(entries: Entries<Quantity>) -> impl Iterator<Item = model::Parameter> {
+    entries.0.into_iter().map(|(name, value)| model::Parameter { name, value })
+}
+
+impl Design {
+    pub fn into_elements(self) -> Vec<model::Element> {
+        let mut elements: Vec<model::Element> = parameters(self.params).map(Into::into).collect();
+        elements.extend(self.nodes.into_iter().map(|node| model::Node::from(node).into()));
+        for way in self.attachments {
+            let Attachment { from, to, class, becomes, share, delay, sync, call, times, background, copies, notes } =
+                way;
+            elements.push(
+                model::Attachment {
+                    from,
+                    to,
+                    class,
+                    becomes,
+                    share,
+                    delay,
+                    sync,
+                    call,
+                    times,
+                    background,
+                    copies,
+                    notes,
+                }
+                .into(),
+            );
+        }
+        for Host { name, cores, speed, cost, scheduling, notes, frame: area } in self.hosts {
+            let scheduling = scheduling.unwrap_or(Scheduling::Sharing);
+            elements.push(model::Host { name, cores, speed, cost, scheduling, notes, frame: area.map(frame) }.into());
+        }
+        for Pool { name, limit, members, when_full, notes, frame: area } in self.pools {
+            elements.push(model::Pool { name, limit, members, when_full, notes, frame: area.map(frame) }.into());
+        }
+        elements.extend(
+            self.canvas_notes.into_iter().map(|Note { text, at }| model::Note { text, at: at.map(position) }.into()),
+        );
+        elements
+    }
 }
 
 impl Project {
     pub fn into_model(self) -> Model {
-        let mut model = Model::new("");
-        let mut title = Edit::default();
+        let Self { params, nodes, attachments, hosts, pools, canvas_notes, .. } = self;
+        let (mut model, mut title) = (Model::new(""), Edit::default());
+        let base = self.base.unwrap_or_else(|| model::DEFAULT_BASE.into());
         title.put(
             Id::TITLE,
-            model::Title { name: self.name.unwrap_or_default(), notes: self.notes.unwrap_or_default() },
+            model::Title { name: self.name.unwrap_or_default(), notes: self.notes.unwrap_or_default(), base },
         );
         model.apply(title);
-        for (name, value) in self.params.0 {
-            model.push(model::Parameter { name, value });
-        }
-        for node in self.nodes {
-            model.push(model::Node::from(node));
-        }
-        for Attachment { from, to, class, becomes, share, delay, sync, call, times, background, copies, notes } in
-            self.attachments
-        {
-            model.push(model::Attachment {
-                from,
-                to,
-                class,
-                becomes,
-                share,
-                delay,
-                sync,
-                call,
-                times,
-                background,
-                copies,
-                notes,
-            });
-        }
-        for Host { name, cores, speed, scheduling, notes, frame: area } in self.hosts {
-            let scheduling = scheduling.unwrap_or(Scheduling::Sharing);
-            model.push(model::Host { name, cores, speed, scheduling, notes, frame: area.map(frame) });
-        }
-        for Pool { name, limit, members, when_full, notes, frame: area } in self.pools {
-            model.push(model::Pool { name, limit, members, when_full, notes, frame: area.map(frame) });
-        }
-        for Note { text, at } in self.canvas_notes {
-            model.push(model::Note { text, at: at.map(position) });
-        }
+        let mut elements = Design { params, nodes, attachments, hosts, pools, canvas_notes }.into_elements();
+        elements.extend(self.alternatives.into_iter().map(Into::into));
+        elements.extend(self.scenarios.into_iter().map(Into::into));
+        elements.extend(self.requirements.into_iter().map(Into::into));
+        elements.extend(self.sweeps.into_iter().map(Into::into));
+        elements.into_iter().for_each(|element| _ = model.push(element));
         model
     }
 }

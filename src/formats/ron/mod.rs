@@ -1,12 +1,16 @@
 //! Plimsoll's own file format.
 
 mod disk;
+mod disk_variants;
 mod errors;
+mod fields;
 mod places;
 mod writer;
+mod writer_variants;
 
 pub use places::{Places, has_comments};
 pub use writer::write;
+pub use writer_variants::setting_value;
 
 use super::ReadError;
 use crate::model::Model;

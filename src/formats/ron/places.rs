@@ -15,6 +15,11 @@ struct Outline<'a> {
     attachments: Vec<&'a RawValue>,
     hosts: Vec<&'a RawValue>,
     pools: Vec<&'a RawValue>,
+    canvas_notes: Vec<&'a RawValue>,
+    alternatives: Vec<&'a RawValue>,
+    scenarios: Vec<&'a RawValue>,
+    requirements: Vec<&'a RawValue>,
+    sweeps: Vec<&'a RawValue>,
 }
 
 pub struct Places<'a> {
@@ -27,7 +32,20 @@ impl<'a> Places<'a> {
     pub fn new(text: &'a str, model: &Model) -> Self {
         let outline: Outline = super::options().from_str(text).unwrap_or_default();
         let parameters = outline.params.0.into_iter().map(|(_, value)| value);
-        let values = parameters.chain([outline.nodes, outline.attachments, outline.hosts, outline.pools].concat());
+        let values = parameters.chain(
+            [
+                outline.nodes,
+                outline.attachments,
+                outline.hosts,
+                outline.pools,
+                outline.canvas_notes,
+                outline.alternatives,
+                outline.scenarios,
+                outline.requirements,
+                outline.sweeps,
+            ]
+            .concat(),
+        );
         let span = |value: &RawValue| {
             let part = value.trim().get_ron();
             let start = part.as_ptr().addr() - text.as_ptr().addr();

@@ -1,20 +1,51 @@
 //! Writes a model with one element a line and defaults left out.
 
+use super::fields::{Fields, distribution, list, quantity, quoted};
+use super::writer_variants;
 use crate::model::*;
-use crate::quantity::{Distribution, Quantity};
-use std::fmt::Debug;
+
+const INDENT: &str = "    ";
+
+const SECTIONS: [&str; 10] = [
+    "params: {",
+    "nodes: [",
+    "attachments: [",
+    "hosts: [",
+    "pools: [",
+    "canvas_notes: [",
+    "alternatives: [",
+    "scenarios: [",
+    "requirements: [",
+    "sweeps: [",
+];
 
 pub fn write(model: &Model) -> String {
-    let mut text = format!("Project(\n    format: {},\n", super::FORMAT);
-    let mut sections = ["params: {", "nodes: [", "attachments: [", "hosts: [", "pools: [", "canvas_notes: ["]
-        .map(|head| (head, String::new()));
-    for (_, element) in model.elements() {
-        let (section, line) = match element {
-            Element::Title(title) => {
-                let fields = Fields::named(&title.name).notes(&title.notes);
-                text.extend(fields.0.iter().map(|field| format!("    {field},\n")));
-                continue;
-            }
+    let mut fields = Fields::default().with("format", super::FORMAT.to_string());
+    if let Some(Element::Title(Title { name, notes, base })) = model.get(Id::TITLE) {
+        fields =
+            fields.with("name", quoted(name)).notes(notes).maybe("base", (base != DEFAULT_BASE).then(|| quoted(base)));
+    }
+    fields.0.extend(sections(model.elements().map(|(_, element)| element)));
+    block("Project(", &fields.0) + "\n"
+}
+
+/// The items, one under another, between the bracket that ends `head` and its partner.
+pub(super) fn block(head: &str, items: &[String]) -> String {
+    let end = match head.chars().last() {
+        Some('{') => '}',
+        Some('[') => ']',
+        _ => ')',
+    };
+    let indented = items.iter().map(|item| format!("{INDENT}{},\n", item.replace('\n', &format!("\n{INDENT}"))));
+    format!("{head}\n{}{end}", indented.collect::<String>())
+}
+
+/// A block for each kind of element that there is.
+pub(super) fn sections<'a>(elements: impl Iterator<Item = &'a Element>) -> Vec<String> {
+    let mut sections = SECTIONS.map(|head| (head, Vec::new()));
+    for element in elements {
+        let (section, item) = match element {
+            Element::Title(_) => continue,
             Element::Parameter(parameter) => {
                 (0, format!("{}: {}", quoted(&parameter.name), quantity(&parameter.value)))
             }
@@ -23,129 +54,14 @@ pub fn write(model: &Model) -> String {
             Element::Host(element) => (3, host(element)),
             Element::Pool(element) => (4, pool(element)),
             Element::Note(note) => (5, Fields::default().with("text", quoted(&note.text)).at(note.at).close("")),
+            Element::Alternative(element) => (6, writer_variants::alternative(element)),
+            Element::Scenario(element) => (7, writer_variants::scenario(element)),
+            Element::Requirement(element) => (8, writer_variants::requirement(element)),
+            Element::Sweep(element) => (9, writer_variants::sweep(element)),
         };
-        sections[section].1 += &format!("        {line},\n");
+        sections[section].1.push(item);
     }
-    for (head, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
-        let end = if head.ends_with('{') { '}' } else { ']' };
-        text += &format!("    {head}\n{lines}    {end},\n");
-    }
-    text + ")\n"
-}
-
-#[derive(Default)]
-struct Fields(Vec<String>);
-
-impl Fields {
-    fn named(name: &str) -> Self {
-        Self::default().with("name", quoted(name))
-    }
-
-    fn with(self, name: &str, value: String) -> Self {
-        self.maybe(name, Some(value))
-    }
-
-    fn maybe(mut self, name: &str, value: Option<String>) -> Self {
-        self.0.extend(value.map(|value| format!("{name}: {value}")));
-        self
-    }
-
-    fn number(self, name: &str, value: &Option<Quantity>) -> Self {
-        self.maybe(name, value.as_ref().map(quantity))
-    }
-
-    fn time(self, name: &str, value: &Option<Distribution>) -> Self {
-        self.maybe(name, value.as_ref().map(distribution))
-    }
-
-    /// A flag or a plain choice, whose Rust spelling is its RON spelling.
-    fn choice<T: Debug + Default + PartialEq>(self, name: &str, value: T) -> Self {
-        self.maybe(name, (value != T::default()).then(|| format!("{value:?}")))
-    }
-
-    fn scheduling(self, value: &Scheduling, default: &Scheduling) -> Self {
-        let text = match value {
-            Scheduling::TimeSliced(quantum) => format!("TimeSliced({})", quantity(quantum)),
-            plain => format!("{plain:?}"),
-        };
-        self.maybe("scheduling", (value != default).then_some(text))
-    }
-
-    fn map<'a>(self, name: &str, entries: impl Iterator<Item = (&'a String, String)>) -> Self {
-        let entries: Vec<_> = entries.map(|(key, value)| format!("{}: {value}", quoted(key))).collect();
-        self.maybe(name, (!entries.is_empty()).then(|| format!("{{{}}}", entries.join(", "))))
-    }
-
-    fn counts(self, name: &str, counts: &[ClassCount]) -> Self {
-        self.map(name, counts.iter().map(|entry| (&entry.class, quantity(&entry.count))))
-    }
-
-    fn times(self, times: &Times) -> Self {
-        let class =
-            |entry: &ClassTime| Self::default().time("time", &entry.time).number("priority", &entry.priority).close("");
-        self.time("time", &times.time).map("classes", times.classes.iter().map(|entry| (&entry.class, class(entry))))
-    }
-
-    fn notes(self, notes: &str) -> Self {
-        self.maybe("notes", (!notes.is_empty()).then(|| quoted(notes)))
-    }
-
-    fn at(self, at: Option<Position>) -> Self {
-        self.maybe("at", at.map(|Position { x, y }| format!("({x}, {y})")))
-    }
-
-    fn frame(self, frame: Option<Frame>) -> Self {
-        self.maybe(
-            "frame",
-            frame.map(|Frame { corner, width, height }| format!("({}, {}, {width}, {height})", corner.x, corner.y)),
-        )
-    }
-
-    fn close(self, kind: &str) -> String {
-        format!("{kind}({})", self.0.join(", "))
-    }
-}
-
-fn quoted(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for letter in text.chars() {
-        match letter {
-            '"' | '\\' | '\n' | '\r' | '\t' => quoted.extend(letter.escape_default()),
-            _ if letter.is_control() => quoted.extend(letter.escape_unicode()),
-            _ => quoted.push(letter),
-        }
-    }
-    quoted + "\""
-}
-
-fn quantity(quantity: &Quantity) -> String {
-    if quantity.is_bare_number() { quantity.to_string() } else { quoted(quantity.text()) }
-}
-
-fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
-    format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(", "))
-}
-
-fn distribution(value: &Distribution) -> String {
-    let pair = |kind, first, one, second, other| {
-        Fields::default().with(first, quantity(one)).with(second, quantity(other)).close(kind)
-    };
-    match value {
-        Distribution::Exp(mean) => format!("Exp({})", quantity(mean)),
-        Distribution::Fixed(time) => format!("Fixed({})", quantity(time)),
-        Distribution::Erlang { mean, stages } => pair("Erlang", "mean", mean, "stages", stages),
-        Distribution::Stages(parts) => format!("Stages({})", list(parts, distribution)),
-        Distribution::Mix(parts) => {
-            format!("Mix({})", list(parts, |(weight, part)| format!("({}, {})", quantity(weight), distribution(part))))
-        }
-        Distribution::Coxian { rates, onward } => {
-            format!("Coxian(rates: {}, onward: {})", list(rates, quantity), list(onward, quantity))
-        }
-        Distribution::Fit { mean, cv2 } => pair("Fit", "mean", mean, "cv2", cv2),
-        Distribution::Uniform { min, max } => pair("Uniform", "min", min, "max", max),
-        Distribution::LogNormal { mean, cv2 } => pair("LogNormal", "mean", mean, "cv2", cv2),
-        Distribution::Normal { mean, sd } => pair("Normal", "mean", mean, "sd", sd),
-    }
+    sections.iter().filter(|(_, items)| !items.is_empty()).map(|(head, items)| block(head, items)).collect()
 }
 
 fn node(node: &Node) -> String {
@@ -166,7 +82,8 @@ fn node(node: &Node) -> String {
             .maybe("speeds", (!component.speeds.is_empty()).then(|| list(&component.speeds, quantity)))
             .scheduling(&component.scheduling, &Scheduling::Fcfs)
             .maybe("host", component.host.as_deref().map(quoted))
-            .choice("blocking", component.blocking),
+            .choice("blocking", component.blocking)
+            .number("cost", &component.cost),
         NodeKind::Buffer(buffer) => fields
             .number("capacity", &buffer.capacity)
             .counts("class_capacity", &buffer.class_capacity)
@@ -199,6 +116,7 @@ fn host(host: &Host) -> String {
     Fields::named(&host.name)
         .number("cores", &host.cores)
         .number("speed", &host.speed)
+        .number("cost", &host.cost)
         .scheduling(&host.scheduling, &Scheduling::Sharing)
         .notes(&host.notes)
         .frame(host.frame)

@@ -5,7 +5,7 @@
 
 use super::explorer::Bound;
 use super::{Builder, Stop};
-use crate::network::{Network, NodeKind, Part, Population};
+use crate::network::{Blocking, Network, NodeKind, Part, Population, Routing};
 use crate::quantity::Law;
 use crate::solve::figures::value;
 use crate::solve::{Solution, bottleneck, growth};
@@ -72,7 +72,22 @@ fn cuts_off(network: &Network, pile: Part) -> bool {
     let graph = network.graph();
     let outside = EdgeFiltered::from_fn(&graph, |edge| !in_pile(edge.target().index()));
     let sources = (0..network.nodes.len()).filter(|node| matches!(network.nodes[*node].kind, NodeKind::Source(_)));
-    let before = sources.flat_map(|source| Dfs::new(&outside, NodeIndex::new(source)).iter(&outside));
+    let before: Vec<NodeIndex> =
+        sources.flat_map(|source| Dfs::new(&outside, NodeIndex::new(source)).iter(&outside)).collect();
+    // What reaches the pile must not depend on the pattern either: neither how much, nor in which order of classes.
+    let visits_in_pile =
+        (0..network.nodes.len()).filter(|node| in_pile(*node)).map(|node| network.nodes[node].visits.len()).max();
+    let heeds_pattern = |node: &NodeIndex| {
+        let node = &network.nodes[node.index()];
+        let by_state = node.routing == Routing::Shortest
+            || node.buffer().is_some()
+            || node.component().is_some_and(|own| own.blocking == Blocking::RepeatRandom);
+        let reorders = visits_in_pile > Some(1) && node.component().is_some();
+        reorders || (by_state && node.visits.iter().any(|visit| network.visits[*visit].routes.len() > 1))
+    };
+    if before.iter().any(heeds_pattern) {
+        return false;
+    }
     // Users can tie the two sides together, so whatever they use counts as behind.
     let users = network
         .workloads
@@ -87,8 +102,7 @@ fn cuts_off(network: &Network, pile: Part) -> bool {
         .flat_map(|node| Dfs::new(&graph, NodeIndex::new(node)).iter(&graph));
     let used = |node: NodeIndex| {
         let own = &network.nodes[node.index()];
-        let shared =
-            own.component().is_some() || own.buffer().is_some() || own.routing != crate::network::Routing::Random;
+        let shared = own.component().is_some() || own.buffer().is_some() || own.routing != Routing::Random;
         let host = own.component().and_then(|component| component.host).map(Part::Host);
         shared
             .then_some(Part::Node(node.index()))
@@ -96,5 +110,5 @@ fn cuts_off(network: &Network, pile: Part) -> bool {
             .chain(host)
             .chain(own.pools.iter().map(|pool| Part::Pool(*pool)))
     };
-    before.flat_map(used).collect::<BTreeSet<_>>().is_disjoint(&behind.flat_map(used).collect())
+    before.into_iter().flat_map(used).collect::<BTreeSet<_>>().is_disjoint(&behind.flat_map(used).collect())
 }

@@ -5,6 +5,8 @@ mod lattice;
 mod queue;
 mod stations;
 
+pub use stations::Concern;
+
 use super::capacity::{self, FULL};
 use super::figures::{Figure, NodeResult, listed, value};
 use super::means::{self, ChainMeans};
@@ -14,11 +16,16 @@ use convolution::{Closed, Occupancy};
 use queue::{Load, Queue};
 use stations::Station;
 
+/// What keeps the network from having product form, if anything does.
+pub fn obstacle(network: &Network, traffic: &crate::network::Traffic, concern: Concern) -> Option<super::Remark> {
+    stations::find(network, traffic, concern).err()
+}
+
 pub fn solve(question: Question) -> Answer {
     let Question { network, traffic, effort, watch, .. } = question;
     // In multiplications and additions.
     let budget = if effort == Effort::Brief { 1.5e9 } else { 1e11 };
-    let stations = stations::find(network, traffic)?;
+    let stations = stations::find(network, traffic, Concern::Everything)?;
     let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic));
     let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));
     if let Some((part, FULL..)) = heaviest {

@@ -24,8 +24,16 @@ fn obstacle<T>(node: usize, text: &str) -> Allowed<T> {
     Err(Remark::about(Part::Node(node), text))
 }
 
-pub fn find(network: &Network, traffic: &Traffic) -> Allowed<Vec<Station>> {
-    let finder = Finder { network, traffic };
+/// What a method cares about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Concern {
+    Everything,
+    /// Only where jobs can go, and not how their times vary or in which order they are served.
+    Structure,
+}
+
+pub fn find(network: &Network, traffic: &Traffic, concern: Concern) -> Allowed<Vec<Station>> {
+    let finder = Finder { network, traffic, concern };
     if !network.pools.is_empty() {
         return Err(Remark::about(Part::Pool(0), "limits how many jobs are inside it."));
     }
@@ -69,6 +77,7 @@ pub fn find(network: &Network, traffic: &Traffic) -> Allowed<Vec<Station>> {
 struct Finder<'a> {
     network: &'a Network,
     traffic: &'a Traffic,
+    concern: Concern,
 }
 
 impl Finder<'_> {
@@ -92,7 +101,10 @@ impl Finder<'_> {
         }
         match &node.kind {
             NodeKind::Fork => obstacle(index, "runs copies of a job in parallel."),
-            NodeKind::Source(_) if visits.any(|visit| !matches!(visit.time, None | Some(Law::Exp(_)))) => {
+            NodeKind::Source(_)
+                if self.concern == Concern::Everything
+                    && visits.any(|visit| !matches!(visit.time, None | Some(Law::Exp(_)))) =>
+            {
                 obstacle(index, "does not send its jobs at random (its gaps are not exponential).")
             }
             NodeKind::Buffer(buffer) => {
@@ -187,6 +199,7 @@ impl Finder<'_> {
         let same_mean =
             |visit: &&crate::network::Visit| (visit.mean_time() - first.mean_time()).abs() <= 1e-13 * first.mean_time();
         let fault = match like.scheduling {
+            _ if self.concern == Concern::Structure => None,
             Scheduling::Sharing => None,
             Scheduling::LcfsPreemptive if servers == 1 => None,
             Scheduling::Priority | Scheduling::Preemptive

@@ -96,7 +96,10 @@ impl Estimator for Batches<'_> {
                 pairs.chunks(size).map(|group| group.iter().map(|[top, bottom]| top - value * bottom).sum::<f64>());
             standard_error(deviations) * (pairs.len() / size) as f64 / bottoms
         };
-        Some(Figure { value: value.max(0.0), error: Some((T_BATCHES * error(1)).max(T_STREAMS * error(BATCHES))) })
+        Some(Figure {
+            value: value.max(0.0) + 0.0,
+            error: Some((T_BATCHES * error(1)).max(T_STREAMS * error(BATCHES))),
+        })
     }
 
     fn lengths(&self, site: Index) -> Vec<f64> {

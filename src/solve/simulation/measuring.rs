@@ -22,6 +22,9 @@ const FIRST_ROW: u64 = 8192;
 /// A drift that is still this large when the run must end leaves no averages to report.
 const HOPELESS_DRIFT: f64 = 0.1;
 
+/// Every closed job must have had this many services in each stream, or the start still shows.
+const FEWEST_ROUNDS: u64 = 50;
+
 pub enum Measured {
     Steady(Box<Solution>),
     /// Its figures are those of the start, not of the long run.
@@ -104,13 +107,15 @@ impl Run<'_> {
             let completions: u64 = streams.iter().map(|stream| stream.completions).sum();
             let batches = Batches::new(streams, settling::warm_up(plan, streams));
             let solution = self.figures(&batches);
-            let drifting = settling::is_drifting(plan, &batches, precision / 2.0);
+            let drifting = settling::is_drifting(plan, &batches, precision / 2.0)
+                || self.undersampled(&solution, &batches).is_some();
             let for_workloads = (self.reached(&solution) / precision).powi(2) * events as f64;
             let for_nodes =
                 (node_excess(&solution, precision).powi(2) * events as f64).min(MOST_EVENTS_FOR_NODES as f64);
             let needed =
                 for_workloads.max(for_nodes).max(if drifting { 2.0 * events as f64 } else { 0.0 }).min(cap as f64);
-            let long_enough = completions >= FEWEST_COMPLETIONS || completions == 0 || events >= cap;
+            let fewest = FEWEST_COMPLETIONS.max(FEWEST_ROUNDS * STREAMS as u64 * plan.network.closed_jobs());
+            let long_enough = completions >= fewest || completions == 0 || events >= cap;
             if events as f64 >= needed && long_enough {
                 return Ok(self.conclude(streams, true));
             }
@@ -145,6 +150,20 @@ impl Run<'_> {
             loss.error = loss.error.map(|error| error.max(unseen));
         }
         solution
+    }
+
+    /// A node whose rare, long times the run has seen fewer than ten times, although they cause much of its waiting.
+    fn undersampled(&self, solution: &Solution, batches: &Batches) -> Option<Part> {
+        let time = batches.sum(&vec![(Ledger::new(self.setup.plan).at(Entry::Time), 1.0)]);
+        let network = self.setup.plan.network;
+        let is_blind = |(visit, figures): &(&crate::network::Visit, &crate::solve::figures::ClassResult)| {
+            let draws = value(figures.throughput) * time;
+            let queues = network.nodes[visit.node].component().is_some();
+            queues
+                && draws > 1000.0
+                && visit.time.as_ref().is_some_and(|law| law.rare_square(10.0 / draws) > 0.25 * law.mean_square())
+        };
+        network.visits.iter().zip(&solution.visits).find(is_blind).map(|(visit, _)| Part::Node(visit.node))
     }
 
     /// The widest relative half-width among the figures that the precision is about.
@@ -188,8 +207,11 @@ impl Run<'_> {
             });
         }
         solution.notes.extend(notes.into_iter().map(Remark::general));
+        let rare = self.undersampled(&solution, &batches);
+        let text = "has very long times so rarely that the run hardly met them, so it has no averages to give.";
+        solution.notes.extend(rare.map(|part| Remark::about(part, text)));
         let solution = Box::new((self.complete)(solution));
-        if is_hopeless { Measured::Unsettled(solution) } else { Measured::Steady(solution) }
+        if is_hopeless || rare.is_some() { Measured::Unsettled(solution) } else { Measured::Steady(solution) }
     }
 }
 

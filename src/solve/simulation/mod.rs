@@ -20,6 +20,9 @@ use measuring::{Measured, Run};
 use saturation::Saturation;
 use stream::{Halt, Setup};
 
+const NOT_FOUND: &str = "The largest load that the design can take was not found.";
+const NONE_FOUND: &str = "No load was found that the design can take.";
+
 pub fn solve(question: Question, options: &Options) -> Answer {
     let network = question.network;
     let plan = Plan::new(network);
@@ -62,7 +65,7 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
         },
         Limit::Unknown => match search(question, setup, options)? {
             Ok(capacity) => capacity,
-            Err(part) => return Ok(overloaded(part, None, Vec::new())),
+            Err(part) => return Ok(overloaded(part, None, vec![Remark::general(NONE_FOUND)])),
         },
     };
     if capacity.factor.is_some_and(|factor| factor.error.is_some() && factor.value < 1.0) {
@@ -93,7 +96,7 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
                 let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
                 Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) }
             }
-            Measured::Growing(part) => overloaded(part, None, Vec::new()),
+            Measured::Growing(part) => overloaded(part, None, vec![Remark::general(NOT_FOUND)]),
         },
     )
 }
@@ -138,15 +141,17 @@ fn search(question: Question, setup: Setup, options: &Options) -> Result<Result<
         Ok(Saturation::Always(part)) => return Ok(Err(part)),
         Err(halt @ Halt::Cancelled) => return Err(halt),
         _ if bound <= 1.0 => return Ok(Err(heaviest.map(|(part, _)| part))),
-        Ok(Saturation::Never) => Capacity::default(),
+        Ok(Saturation::Never(f64::INFINITY)) => Capacity::default(),
+        Ok(Saturation::Never(tried)) if bound.is_infinite() => noting(&format!(
+            "No queue grew in a short run at {} times this load, so no largest load is given.",
+            crate::quantity::print::number(tried)
+        )),
         Err(Halt::Deadlock(deadlock))
             if network.visits.iter().filter_map(|visit| visit.time.as_ref()).all(|law| law.takes_any_length()) =>
         {
             return Err(Halt::Deadlock(deadlock));
         }
         Err(Halt::Deadlock(_)) => noting("Under a higher load this design deadlocks."),
-        Ok(Saturation::Undecided) | Err(Halt::Fault(_)) => {
-            noting("The largest load that the design can take was not found.")
-        }
+        Ok(Saturation::Undecided | Saturation::Never(_)) | Err(Halt::Fault(_)) => noting(NOT_FOUND),
     }))
 }

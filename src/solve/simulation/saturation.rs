@@ -4,23 +4,28 @@
 use super::batches::{BATCHES, Batches};
 use super::stream::{Halt, Length, Purpose, STREAMS, Setup, Stream, Throttle};
 use crate::network::Part;
-use crate::solve::figures::Figure;
+use crate::solve::figures::{Figure, value};
 use crate::solve::machine::ledger::{self, Entry, Estimator, Ledger};
-use crate::solve::{Engine, Question, bottleneck, growth};
+use crate::solve::machine::table::Index;
+use crate::solve::{Engine, Question, Solution, bottleneck, growth, heaviest};
 
 const MOST_EVENTS: u64 = 100_000_000;
 const FIRST_ROUND: u64 = 1 << 15;
 /// How far above its first guess the search goes before it concludes that nothing grows.
 const HIGHEST: f64 = 250.0;
 const LOWEST: f64 = 1e-9;
+const MOST_DELAYED: f64 = 20.0;
+/// A part with at least this rough load must get so many jobs in a round before it is believed to keep up.
+const MATTERS: f64 = 0.1;
+const FEWEST_JOBS: f64 = 100.0;
 
 pub enum Saturation {
     At {
         factor: Figure,
         bottleneck: Option<Part>,
     },
-    /// No load that was tried made a queue grow.
-    Never,
+    /// No queue grew under this factor, the highest that was tried.
+    Never(f64),
     /// A queue grows with next to no load from the sources.
     Always(Option<Part>),
     Undecided,
@@ -47,64 +52,151 @@ impl Throttle for Governor {
     }
 }
 
+/// What one round of the search saw.
+struct Round {
+    solution: Solution,
+    /// Of all streams together.
+    time: f64,
+    /// How much each queue but the longest grew, in all streams together.
+    growth: Vec<(Part, f64)>,
+}
+
+impl Round {
+    fn arrivals(&self, part: Part) -> f64 {
+        value(self.solution.part(part).throughput) * self.time
+    }
+
+    /// A part that gets few jobs can be overloaded long before its queue is the longest. Returns the one that
+    /// falls furthest behind, with the jobs that it served and those that it did not.
+    fn laggard(&self, tolerance: f64) -> Option<(Part, f64, f64)> {
+        let behind =
+            self.growth.iter().map(|(part, growth)| (*part, (self.arrivals(*part) - growth).max(0.0), *growth));
+        behind
+            .filter(|(_, served, growth)| *growth > tolerance * served)
+            .min_by(|one, other| (one.1 / one.2).total_cmp(&(other.1 / other.2)))
+    }
+}
+
+fn backlogs(streams: &[Stream]) -> Vec<(f64, Option<Part>)> {
+    let mut totals: Vec<_> = streams[0].backlogs().map(|(_, part)| (0.0, part)).collect();
+    streams.iter().for_each(|stream| {
+        totals.iter_mut().zip(stream.backlogs()).for_each(|(total, (jobs, _))| total.0 += jobs as f64)
+    });
+    totals
+}
+
 pub fn find(question: Question, setup: Setup, precision: f64) -> Result<Saturation, Halt> {
     let Question { network, traffic, .. } = question;
-    let Some(guess) = growth::rough_load(network, traffic).map(|load| 1.0 / load) else { return Ok(Saturation::Never) };
-    let (floor, in_flight) = (growth::bounded_jobs(network), growth::jobs_in_flight(network, traffic));
-    // Jobs already under way answer the throttle late; a gentler throttle keeps that from swinging.
-    let governor = |centre: f64| Governor { centre, width: 100.0 + 2.0 * in_flight * centre.min(guess), floor };
-    let ledger = Ledger::new(setup.plan);
+    let loads = growth::rough_loads(network, traffic);
+    let Some(guess) = heaviest(loads.iter().copied()).map(|(_, load)| 1.0 / load) else {
+        return Ok(Saturation::Never(f64::INFINITY));
+    };
+    // Jobs under way answer the throttle late. Delays that do not matter are cut short, and the rest get a gentler throttle.
+    let under_way = |visit: usize| traffic.open_flow(visit) * network.visits[visit].mean_time();
+    let free = growth::free_delays(network, traffic);
+    let delayed: f64 = free.iter().copied().map(under_way).sum();
+    let shortening = (MOST_DELAYED / (delayed * guess)).min(1.0);
+    let in_flight = (growth::jobs_in_flight(network, traffic) - (1.0 - shortening) * delayed).max(0.0);
+    let start = || {
+        setup.prepared_streams(Purpose::Saturating, &|clock| {
+            free.iter().for_each(|visit| clock.stretch(*visit as Index, shortening))
+        })
+    };
+    let rate: f64 = network.workloads.iter().map(|workload| traffic.open_flow(workload.start)).sum();
+    let (floor, ledger) = (growth::bounded_jobs(network), Ledger::new(setup.plan));
     let sum = |entry| vec![(ledger.at(entry), 1.0)];
+    let mean_backlog =
+        |streams: &[Stream]| streams.iter().map(|stream| stream.backlog().0).sum::<usize>() as f64 / STREAMS as f64;
 
-    let (mut governor_now, mut streams) = (governor(guess), setup.streams(Purpose::Saturating));
+    let (mut governor, mut streams) =
+        (Governor { centre: guess, width: 100.0 + 2.0 * in_flight * guess, floor }, start());
     let (mut length, mut spent, mut was_steady, mut best) = (FIRST_ROUND, 0, false, Saturation::Undecided);
     while spent < MOST_EVENTS {
-        let before = streams.iter().map(|stream| stream.backlog().0).sum::<usize>() as f64 / STREAMS as f64;
+        let (before, queues) = (mean_backlog(&streams), backlogs(&streams));
         setup.advance(&mut streams, |_, stream| {
             (stream.rows, stream.least_backlog) = (Vec::new(), usize::MAX);
             (0..BATCHES)
-                .try_for_each(|_| stream.run(Length::Events(length / BATCHES as u64), Some(&governor_now), setup.watch))
+                .try_for_each(|_| stream.run(Length::Events(length / BATCHES as u64), Some(&governor), setup.watch))
         })?;
         spent += length * STREAMS as u64;
-        let Governor { centre, width, .. } = governor_now;
-        let after = streams.iter().map(|stream| stream.backlog().0).sum::<usize>() as f64 / STREAMS as f64;
+        setup.watch.progress((spent as f64 / MOST_EVENTS as f64).sqrt().min(1.0) / 2.0);
+        let (Governor { centre, width, .. }, after, pile) = (governor, mean_backlog(&streams), streams[0].backlog().1);
         let batches = Batches::new(&streams, 0);
         let Some(factor) = batches.ratio(&sum(Entry::LoadFactor), &sum(Entry::Time)) else { break };
-        let is_near = (after - governor_now.target()).abs() < 1.5 * width;
+        let piles: Vec<Option<Part>> = streams.iter().map(|stream| stream.backlog().1).collect();
+        let changes = backlogs(&streams).into_iter().zip(queues).filter(|((_, part), _)| !piles.contains(part));
+        let round = Round {
+            solution: ledger::solution(setup.plan, &batches, Engine::Simulation),
+            time: batches.sum(&sum(Entry::Time)),
+            growth: changes.filter_map(|((now, part), (then, _))| Some((part?, now - then))).collect(),
+        };
+        let is_near = (after - governor.target()).abs() < 1.5 * width;
         let never_idle = streams.iter().all(|stream: &Stream| stream.least_backlog as f64 > floor);
-
         if was_steady && is_near && never_idle {
-            let start = streams[0].backlog().1;
-            let bottleneck = bottleneck::find_from(
-                network,
-                traffic,
-                &ledger::solution(setup.plan, &batches, Engine::Simulation),
-                start,
-            );
-            let error = factor.error.unwrap_or(0.0);
-            best = Saturation::At { factor, bottleneck };
-            if error <= precision / 2.0 * factor.value && (factor.value - 1.0).abs() > 2.0 * error {
+            length *= 2;
+            if let Some((part, served, growth)) = round.laggard(precision / 2.0) {
+                let (value, is_clear) = (
+                    factor.value * served / (served + growth),
+                    growth > 4.0 * (served + growth).sqrt() && served > 0.0,
+                );
+                let factor = Figure { value, error: Some(2.0 * value * (2.0 / served).sqrt()) };
+                // It may just as well be the equal of the longest queue, whose length then wanders.
+                if is_clear || growth > 2.0 * precision * served {
+                    best = if is_clear {
+                        Saturation::At { factor, bottleneck: Some(part) }
+                    } else {
+                        Saturation::Undecided
+                    };
+                    continue;
+                }
+            }
+            if loads.iter().any(|(part, load)| load * factor.value > MATTERS && round.arrivals(*part) < FEWEST_JOBS) {
+                best = Saturation::Undecided;
+                continue;
+            }
+            // Where jobs are turned away, a throttle that swings lets fewer through than its mean would: about its variance.
+            let swing = |row: &Vec<f64>| {
+                (governor.factor(row[ledger.at(Entry::Backlog)] / row[ledger.at(Entry::Time)]) / factor.value - 1.0)
+                    .powi(2)
+            };
+            let swings =
+                streams.iter().flat_map(|stream| &stream.rows).map(swing).sum::<f64>() / (STREAMS * BATCHES) as f64;
+            let bias = if growth::carries_all_load(network) { 0.0 } else { 1.5 * swings * factor.value };
+            let noise = factor.error.unwrap_or(0.0);
+            let bottleneck = bottleneck::find_from(network, traffic, &round.solution, pile);
+            best = Saturation::At { factor: Figure { error: Some(noise + bias), ..factor }, bottleneck };
+            if noise <= bias.max(precision / 2.0 * factor.value) && (factor.value - 1.0).abs() > 2.0 * noise + bias {
                 break;
             }
-            length *= 2;
+            if bias > noise {
+                (governor, was_steady) = (Governor { centre: factor.value, width: 1.5 * width, floor }, false);
+                continue;
+            }
         } else if is_near {
             // It ran dry on the way here, or swings too widely for this throttle.
-            governor_now.width *= if was_steady { 2.0 } else { 1.0 };
+            governor.width *= if was_steady { 2.0 } else { 1.0 };
             length *= 2;
-        } else if after > governor_now.target() + 6.0 * width {
+        } else if after > governor.target() + 6.0 * width {
             if centre < LOWEST * guess {
-                return Ok(Saturation::Always(streams[0].backlog().1));
+                return Ok(Saturation::Always(pile));
             }
-            (governor_now, streams) =
-                (Governor { centre: centre / 8.0, ..governor_now }, setup.streams(Purpose::Saturating));
+
+            (governor, streams) = (Governor { centre: centre / 8.0, ..governor }, start());
         } else if after > floor + width {
-            governor_now.centre = factor.value;
+            governor.centre = factor.value;
+            length *= 2;
+        } else if round.time / (STREAMS as f64) < 2.0 * in_flight / rate {
+            // The jobs that were sent have yet to arrive.
             length *= 2;
         } else if centre < HIGHEST * guess {
-            governor_now.centre *= if after > before + 0.2 * width { 2.0 } else { 4.0 };
+            governor.centre *= if after > before + 0.2 * width { 2.0 } else { 4.0 };
             length = (2 * length).min(8 * FIRST_ROUND).max(length);
         } else if after <= before + 10.0 {
-            return Ok(Saturation::Never);
+            return Ok(if after < floor + width / 2.0 {
+                Saturation::Never(factor.value)
+            } else {
+                Saturation::Undecided
+            });
         }
         was_steady = is_near;
     }

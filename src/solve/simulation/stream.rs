@@ -2,6 +2,7 @@
 
 use super::clock::{Clock, Distributions};
 use super::sampler::Random;
+use crate::network::Part;
 use crate::solve::machine::deadlock::Deadlock;
 use crate::solve::machine::ledger::Entry;
 use crate::solve::machine::plan::Plan;
@@ -76,7 +77,11 @@ impl<'a> Setup<'a> {
     }
 
     pub fn streams(&self, purpose: Purpose) -> Vec<Stream<'a>> {
-        (0..STREAMS).into_par_iter().map(|stream| Stream::new(self, self.random(purpose, stream), |_| {})).collect()
+        self.prepared_streams(purpose, &|_| {})
+    }
+
+    pub fn prepared_streams(&self, purpose: Purpose, prepare: &(dyn Fn(&mut Clock) + Sync)) -> Vec<Stream<'a>> {
+        (0..STREAMS).into_par_iter().map(|stream| Stream::new(self, self.random(purpose, stream), prepare)).collect()
     }
 
     /// Runs every stream, on all cores. Of several halts the first stream's counts, whichever came first in time.
@@ -183,9 +188,14 @@ impl<'a> Stream<'a> {
     }
 
     /// The most jobs that wait in one place without a bound, and the part that they wait for.
-    pub fn backlog(&self) -> (usize, Option<crate::network::Part>) {
+    pub fn backlog(&self) -> (usize, Option<Part>) {
+        self.backlogs().max_by_key(|(jobs, _)| *jobs).unwrap_or_default()
+    }
+
+    /// The same for every place, in a fixed order.
+    pub fn backlogs(&self) -> impl Iterator<Item = (usize, Option<Part>)> {
         let (plan, state) = (self.machine.plan, &self.machine.state);
-        let at_queues = plan.queues.indices().map(|index| {
+        let at_queues = plan.queues.indices().map(move |index| {
             let queue = &plan.queues[index];
             let beyond =
                 |server: &Index| state.slots[*server].taken().saturating_sub(plan.servers[*server].slots) as usize;
@@ -197,9 +207,8 @@ impl<'a> Stream<'a> {
             let server = queue.servers.first().copied().unwrap_or(NONE);
             (inside + state.blocked[index].len(), (server != NONE).then(|| plan.servers[server].part))
         });
-        let at_pools =
-            state.outside.iter().enumerate().map(|(pool, line)| (line.len(), Some(crate::network::Part::Pool(pool))));
-        at_queues.chain(at_pools).max_by_key(|(jobs, _)| *jobs).unwrap_or_default()
+        let at_pools = state.outside.iter().enumerate().map(|(pool, line)| (line.len(), Some(Part::Pool(pool))));
+        at_queues.chain(at_pools)
     }
 
     /// Halves the number of rows, so that memory does not grow with the run.

@@ -15,6 +15,7 @@ pub fn host(form: &mut Form, id: Id, host: &mut Host) {
     form.optional("Cores", &mut host.cores, Expect::PositiveCount, "1");
     form.optional("Speed", &mut host.speed, Expect::PositiveAmount, "1");
     scheduling(form, &mut host.scheduling);
+    form.optional("Cost a core", &mut host.cost, Expect::Amount, "None");
     let model = form.model;
     members(form, &model.members(id).into_iter().map(|member| model.name_of(member)).collect::<Vec<_>>(), "components");
     form.fold("Notes", !host.notes.is_empty(), |form| form.notes("Text", &mut host.notes));

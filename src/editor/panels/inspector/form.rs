@@ -2,7 +2,7 @@
 
 use crate::diagram::colour::Ink;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, Emphasis, Field, Reading, put_text, quantity_reading};
+use crate::editor::widgets::{self, Emphasis, Field, Reading, chevron, put_text, quantity_reading};
 use crate::model::Model;
 use crate::quantity::{Expect, Parameters, Quantity};
 use egui::{Align, CollapsingHeader, ComboBox, Frame, Margin, Sense, Stroke, Ui, vec2};
@@ -20,12 +20,6 @@ pub struct Form<'a> {
 
 /// A value of a choice, with its name and what it means.
 pub type Choice<'a, T> = (T, &'a str, &'a str);
-
-fn chevron(ui: &Ui, centre: egui::Pos2, openness: f32) {
-    let turn = egui::emath::Rot2::from_angle((openness - 1.0) * std::f32::consts::FRAC_PI_2);
-    let points = [vec2(-3.5, -1.8), vec2(0.0, 1.8), vec2(3.5, -1.8)].map(|corner| centre + turn * corner);
-    ui.painter().line(points.into(), Stroke::new(1.4, colour(ui, Ink::Muted)));
-}
 
 impl Form<'_> {
     /// The same rows under other ids, for a label that comes more than once.

@@ -1,10 +1,12 @@
 //! Every field of the selected element. The form edits a copy, and a changed copy is one undo step.
 
 mod attachment;
+mod changes;
 mod container;
 mod distribution;
 mod figures;
 mod form;
+pub mod inquiry;
 mod node;
 
 use crate::editor::Workspace;
@@ -13,7 +15,7 @@ use crate::editor::widgets::{self, Emphasis, Reading};
 use crate::model::{Edit, Element, Id};
 use crate::quantity::Expect;
 use egui::Ui;
-use form::Form;
+pub use form::{Choice, Form};
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
     if workspace.selection.len() > 1 {
@@ -24,7 +26,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
         }
         return;
     }
-    let id = workspace.selection.first().copied().unwrap_or(Id::TITLE);
+    let id = workspace.selection.first().copied().or(workspace.document.choice().alternative).unwrap_or(Id::TITLE);
     let model = workspace.model();
     let Some(before) = model.get(id) else { return };
     widgets::section(ui, kind(before));
@@ -33,6 +35,12 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
     let parameters = workspace.document.checker().parameters();
     let mut form = Form { ui, model, parameters, id: egui::Id::new(("inspector", id)), wants_focus: wants_name };
 
+    // Among alternatives, it is the tab that the user means to rename.
+    let has_tabs = id == Id::TITLE && model.alternatives().next().is_some();
+    let is_taken = |name: &str| name.is_empty() || model.alternatives().any(|(_, other)| other.name == name);
+    let read =
+        |name: &str| if is_taken(name) { Reading::Refused("it needs a name of its own".into()) } else { Reading::Fine };
+    let base = has_tabs.then(|| form.text("Tab", model.design_name(None), "", &read)).flatten();
     let name = element.name().and_then(|name| {
         form.text("Name", name, "", &|name| model.name_fault(id, name).map_or(Reading::Fine, Reading::Refused))
     });
@@ -56,6 +64,14 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
         Element::Host(host) => container::host(&mut form, id, host),
         Element::Pool(pool) => container::pool(&mut form, pool),
         Element::Note(note) => form.notes("Text", &mut note.text),
+        Element::Alternative(alternative) => form.notes("Notes", &mut alternative.notes),
+        Element::Scenario(scenario) => inquiry::scenario(&mut form, workspace.document.project(), scenario),
+        Element::Requirement(requirement) => inquiry::requirement(&mut form, requirement),
+        Element::Sweep(sweep) => widgets::remark(form.ui, sweep.label()),
+    }
+    if id != Id::TITLE && before.is_of_the_project() && form.action(&format!("Delete {}", kind(before).to_lowercase()))
+    {
+        further.remove(id);
     }
     if let Some(figures) = before
         .shared_name()
@@ -65,6 +81,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
         figures::show(&mut form, figures);
     }
 
+    let only = (!matches!(before, Element::Alternative(_))).then_some(id);
     let mut edit = model.altering(id, |old| *old = element);
     edit.changes.extend(further.changes);
     if !edit.is_empty() {
@@ -73,6 +90,10 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
     if let Some(name) = name {
         workspace.document.apply(workspace.model().renaming(id, &name));
     }
+    if let Some(name) = base {
+        workspace.document.apply_to_project(workspace.document.project().renaming_base(&name));
+    }
+    changes::show(ui, workspace, only);
 }
 
 fn kind(element: &Element) -> &'static str {
@@ -84,5 +105,9 @@ fn kind(element: &Element) -> &'static str {
         Element::Host(_) => "Host",
         Element::Pool(_) => "Pool",
         Element::Note(_) => "Note",
+        Element::Alternative(_) => "Alternative",
+        Element::Scenario(_) => "Scenario",
+        Element::Requirement(_) => "Requirement",
+        Element::Sweep(_) => "Sweep",
     }
 }

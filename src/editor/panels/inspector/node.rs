@@ -147,6 +147,7 @@ fn component(form: &mut Form, component: &mut Component, show_routing: &mut dyn 
     let hosts: Vec<Choice<Option<String>>> =
         std::iter::once((None, "None", "It runs on its own.")).chain(hosts).collect();
     form.choice("Host", &mut component.host, &hosts);
+    form.optional("Cost each", &mut component.cost, Expect::Amount, "None");
     show_routing(form);
     by_class(form, &mut component.times, true);
     form.fold("When the way ahead is full", component.blocking != Blocking::AfterService, |form| {

@@ -1,0 +1,167 @@
+//! The commands and their options.
+
+use crate::model::Axis;
+use crate::solve::{Method, Options};
+use crate::study::Variant;
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+/// Tells how a software design will perform before it is built.
+#[derive(Parser)]
+#[command(name = "plimsoll", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "Exit status: 0 fine; 1 the design fails; 2 it could not be analysed.")]
+pub struct Arguments {
+    /// A model to open in the editor
+    pub file: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the mistakes in a model, in all its alternatives and scenarios
+    Check(Input),
+    /// Work out utilizations, response times and the bottleneck, and judge the requirements
+    Solve(Solve),
+    /// Solve every alternative in every scenario, or several files side by side, and name the best
+    Compare(Compare),
+    /// Solve over a range or a grid of parameter values
+    Sweep(Sweep),
+    /// Write the results of an open design as formulas in its parameters
+    Formulas(Formulas),
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The model
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args, Clone)]
+pub struct Common {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Give a parameter another value, as in load=80/s
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    pub set: Vec<Setting>,
+}
+
+#[derive(Args)]
+pub struct Which {
+    /// Use this alternative instead of the base
+    #[arg(long, value_name = "NAME")]
+    pub alternative: Option<String>,
+    /// Use this scenario's parameter values
+    #[arg(long, value_name = "NAME")]
+    pub scenario: Option<String>,
+}
+
+#[derive(Args)]
+pub struct How {
+    /// Which engines may answer
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// The same seed gives the same simulation
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
+    seed: u64,
+    /// The relative half-width of the 95% intervals at which a simulation stops
+    #[arg(long, value_name = "FRACTION", default_value_t = Options::default().precision)]
+    precision: f64,
+    /// Stop a simulation after this many service completions instead
+    #[arg(long, value_name = "N")]
+    events: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub which: Which,
+    #[command(flatten)]
+    pub how: How,
+    /// Print the fluid model's jobs and throughputs over time instead, as CSV
+    #[arg(long)]
+    pub over_time: bool,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The models
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+    #[command(flatten)]
+    pub how: How,
+}
+
+#[derive(Args)]
+pub struct Sweep {
+    #[command(flatten)]
+    pub input: Input,
+    /// A parameter and its range, as in load=10..80/s:15. Several make a grid
+    #[arg(long, required = true, value_name = "NAME=FROM..TO:POINTS", value_parser = axis)]
+    pub vary: Vec<Axis>,
+    #[command(flatten)]
+    pub which: Which,
+    /// Sweep the base and every alternative
+    #[arg(long, conflicts_with = "alternative")]
+    pub all: bool,
+    /// Give the figures of every node too
+    #[arg(long)]
+    pub nodes: bool,
+    /// Write to this file instead of standard output: CSV, or JSON if it ends in .json
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub how: How,
+}
+
+#[derive(Args)]
+pub struct Formulas {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub which: Which,
+    /// Print LaTeX
+    #[arg(long, conflicts_with = "json")]
+    pub latex: bool,
+}
+
+#[derive(Clone)]
+pub struct Setting {
+    pub name: String,
+    pub value: String,
+}
+
+impl Which {
+    pub fn variant(&self) -> Variant {
+        Variant::new(self.alternative.as_deref(), self.scenario.as_deref())
+    }
+}
+
+impl How {
+    pub fn options(&self) -> Options {
+        let Self { method, seed, precision, events } = *self;
+        Options { method, seed, precision, events }
+    }
+}
+
+fn setting(text: &str) -> Result<Setting, &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok(Setting { name: name.trim().to_owned(), value: value.trim().to_owned() })
+}
+
+fn axis(text: &str) -> Result<Axis, &'static str> {
+    const FORM: &str = "write it as NAME=FROM..TO:POINTS, such as load=10..80/s:15";
+    let (name, range) = text.split_once('=').ok_or(FORM)?;
+    let (range, points) = range.rsplit_once(':').ok_or(FORM)?;
+    let (from, to) = range.split_once("..").filter(|(_, to)| !to.starts_with('.')).ok_or(FORM)?;
+    let points =
+        points.trim().parse().map_err(|_| "the number of points must be a whole number below 4 thousand million")?;
+    Ok(Axis::new(name.trim(), from.trim(), to.trim(), points))
+}

@@ -1,0 +1,109 @@
+//! `solve`, `compare` and `formulas`.
+
+use super::arguments::{Compare, Formulas, Input, Solve};
+use super::diagnostics::{self, Diagnostics};
+use super::progress::Bar;
+use super::{Outcome, Status, load, print, print_json, read, refuse, tell};
+use crate::formats::Opened;
+use crate::model::Model;
+use crate::report::text;
+use crate::solve::Method;
+use crate::study::{self, Case, Comparison, OverTime};
+
+pub fn solve(arguments: &Solve) -> Outcome<Status> {
+    let (input, options) = (&arguments.input, arguments.how.options());
+    let opened = load(input)?;
+    if arguments.over_time {
+        return over_time(arguments, &opened);
+    }
+    let solved =
+        arguments.which.variant().choice(&opened.model).and_then(|choice| Case::new(&opened.model, choice)).and_then(
+            |case| {
+                if !case.warnings.is_empty() {
+                    tell(&Diagnostics::new(input, &opened, &case.warnings).text(&std::io::stderr()));
+                }
+                Ok((case.solve(&options, &Bar::new())?, case))
+            },
+        );
+    match solved {
+        Ok((results, case)) => {
+            if input.common.json { print_json(&results) } else { print(&text::write(&case.model, &results)) }?;
+            Ok(if results.fails() { Status::DesignFails } else { Status::Fine })
+        }
+        Err(error) => refuse(input, &opened, &error),
+    }
+}
+
+fn over_time(arguments: &Solve, opened: &Opened) -> Outcome<Status> {
+    if arguments.how.options().method != Method::Fluid {
+        return Err(diagnostics::plain("Only the fluid model can be followed over time. Add --method fluid."));
+    }
+    let course = match study::over_time(&opened.model, &arguments.which.variant(), &()) {
+        Ok(course) => course,
+        Err(error) => return refuse(&arguments.input, opened, &error),
+    };
+    if !course.settled {
+        tell("It had not settled by the end.");
+    }
+    if arguments.input.common.json {
+        print_json(&course)
+    } else {
+        print(&course_csv(&course).map_err(diagnostics::plain)?)
+    }?;
+    Ok(Status::Fine)
+}
+
+fn course_csv(course: &OverTime) -> Result<String, Box<dyn std::error::Error>> {
+    let series = [("jobs", &course.jobs), ("throughput (/s)", &course.throughputs)];
+    let columns = series
+        .iter()
+        .flat_map(|(title, all)| all.iter().map(move |(name, values)| (format!("{name} {title}"), values)));
+    let columns: Vec<(String, &Vec<f64>)> =
+        std::iter::once(("time (s)".into(), &course.times)).chain(columns).collect();
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(columns.iter().map(|(title, _)| text::inert(title)))?;
+    (0..course.times.len())
+        .try_for_each(|row| writer.write_record(columns.iter().map(|(_, values)| values[row].to_string())))?;
+    Ok(String::from_utf8(writer.into_inner()?)?)
+}
+
+/// The files' models. A value is set in those that have the parameter, and at least one must.
+pub fn load_all(arguments: &Compare) -> Outcome<Vec<Model>> {
+    let mut models: Vec<Model> = arguments.files.iter().map(|file| Ok(read(file)?.model)).collect::<Outcome<_>>()?;
+    for setting in &arguments.common.set {
+        let outcomes: Vec<_> =
+            models.iter_mut().map(|model| model.set_parameter(&setting.name, &setting.value)).collect();
+        outcomes.into_iter().reduce(Result::or).transpose().map_err(diagnostics::plain)?;
+    }
+    Ok(models)
+}
+
+pub fn status_of(comparison: &Comparison) -> Status {
+    let passes = |design: &study::Design| {
+        design.runs.iter().all(|run| run.results.as_ref().is_ok_and(|results| !results.fails()))
+    };
+    match () {
+        () if comparison.designs.iter().flat_map(|design| &design.runs).any(|run| run.results.is_err()) => {
+            Status::NotAnalysed
+        }
+        () if comparison.designs.iter().any(passes) => Status::Fine,
+        () => Status::DesignFails,
+    }
+}
+
+pub fn compare(arguments: &Compare) -> Outcome<Status> {
+    let comparison =
+        study::compare(&load_all(arguments)?, &arguments.how.options(), &Bar::new()).map_err(diagnostics::plain)?;
+    if arguments.common.json { print_json(&comparison) } else { print(&text::comparison(&comparison)) }?;
+    Ok(status_of(&comparison))
+}
+
+pub fn formulas(Formulas { input, which, latex }: &Formulas) -> Outcome<Status> {
+    let opened = load(input)?;
+    match (study::formulas(&opened.model, &which.variant()), input) {
+        (Err(error), _) => return refuse(input, &opened, &error),
+        (Ok(formulas), Input { common, .. }) if common.json => print_json(&formulas),
+        (Ok(formulas), _) => print(&if *latex { text::latex(&formulas) } else { text::formulas(&formulas) }),
+    }?;
+    Ok(Status::Fine)
+}

@@ -1,0 +1,128 @@
+//! Alternatives, scenarios, requirements, Compare and sweeps, by gesture.
+
+use super::*;
+
+const SERVER: &str = r#"Project(name: "Server", params: {"load": "5/s"},
+    nodes: [Source(name: "In", rate: "load", at: (0, 0)), Component(name: "Api", time: Exp("100 ms"), at: (300, 0))],
+    attachments: [(from: "In", to: "Api")])"#;
+
+impl Session {
+    fn wait_until(&mut self, is_done: impl Fn(&Editor) -> bool) {
+        self.settle();
+        while !is_done(self.editor()) {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            self.harness.step();
+        }
+        self.settle();
+    }
+
+    fn response_time(&mut self) -> f64 {
+        self.results().workloads[0].response_time.unwrap().value
+    }
+
+    fn add_alternative(&mut self, name: &str) {
+        self.press("New alternative");
+        self.type_text(name);
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+}
+
+#[test]
+fn an_alternative_is_added_changed_follows_the_base_and_wins() {
+    let mut session = Session::showing(SERVER);
+    session.add_alternative("Twice");
+    session.select("Api");
+    session.fill("Replicas", "2");
+    assert!(session.says("Revert: Api, replicas: 1 → 2"));
+    session.press("Base");
+    assert!((session.response_time() - 0.2).abs() < 1e-12);
+    session.select("Api");
+    session.fill("Time", "160 ms");
+
+    session.press("Compare");
+    session.wait_until(|editor| !editor.compare.live.is_running());
+    // M/M/1 at 80%: 160 ms / 0.2. M/M/2 at 40%: 160 ms / (1 − 0.16).
+    assert!(session.says("Twice is best, with a mean response time of 190 ms against 800 ms for Base."));
+    assert!(session.says("Twice, Stable, 190 ms, −76%, 5/s, 12.5/s, Api"));
+
+    session.select("Api in Base");
+    assert!(session.says("Api: 80%, 5/s, 800 ms") && session.says("Api: 40%, 5/s, 190 ms"));
+    let [before, other] = ["Api in Base", "Api in Twice"].map(|name| session.element(name));
+    session.drag(before.center(), before.center() + vec2(-30.0, 10.0));
+    assert!(session.element("Api in Twice").center().distance(other.center() + vec2(-30.0, 10.0)) < 1.0);
+
+    session.press("Twice");
+    session.press("Revert: Api, replicas: 1 → 2");
+    assert!((session.response_time() - 0.8).abs() < 1e-12);
+    session.press("Base");
+    session.key(Modifiers::COMMAND, Key::Z);
+    assert!((session.response_time() - 0.16 / 0.84).abs() < 1e-12, "undo goes back to the tab that it changes");
+}
+
+#[test]
+fn a_change_to_what_the_base_deleted_is_a_problem_with_a_fix() {
+    let mut session = Session::shop();
+    session.select("Database");
+    session.key(Modifiers::NONE, Key::Delete);
+    session.press("Two databases");
+    assert!(session.says("Two databases changes the replicas of Database, which the base no longer has."));
+    session.press("Show problems");
+    session.press("Drop the change");
+    assert!(!session.workspace().document.has_mistakes());
+}
+
+#[test]
+fn a_scenario_and_a_requirement_are_made_in_the_inspector() {
+    let mut session = Session::showing(SERVER);
+    session.press("Requirements");
+    session.press("+ Add requirement");
+    session.fill("At most", "300 ms");
+    session.finish_solving();
+    assert!(session.says("Response time of In at most 300 ms, Met, 200 ms"));
+    session.choose("Scenario", "New scenario");
+    session.fill("load", "8/s");
+    session.finish_solving();
+    assert!(session.says("Response time of In at most 300 ms, Missed, 500 ms"));
+    session.choose("Scenario", "None");
+    assert!((session.response_time() - 0.2).abs() < 1e-12);
+}
+
+#[test]
+fn a_sweep_is_plotted_and_saved_and_formulas_are_shown() {
+    let mut session = Session::showing(SERVER);
+    session.press("Sweep");
+    session.fill("To", "12.5/s");
+    session.wait_until(|editor| !editor.panels.sweep.live.is_running());
+    assert!(session.says("The design saturates near load = 10/s."));
+    session.press("Save with the model");
+    assert!(
+        session.text().contains(r#"(vary: [(parameter: "load", from: "0.2/s", to: "12.5/s", points: 50)])"#),
+        "{}",
+        session.text()
+    );
+    session.press("Formulas");
+    while !session.says("ρ[Api] = load · 0.1") {
+        assert!(session.says("Working them out"));
+        session.settle();
+    }
+}
+
+#[test]
+fn another_file_becomes_an_alternative_that_shares_the_parameters() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("other.ron");
+    std::fs::write(&path, SERVER.replace("Api", "Rival").replace("100 ms", "50 ms").replace("Server", "Bought"))
+        .unwrap();
+    let mut session = Session::showing(SERVER);
+    session.press("Model");
+    session.press("Add a file as an alternative…");
+    session.type_text(path.to_str().unwrap());
+    session.press("Add");
+    session.key(Modifiers::NONE, Key::Escape);
+    session.press("Base");
+    session.press("Parameter load");
+    session.fill("Value", "10/s");
+    session.press("Bought");
+    assert!((session.response_time() - 0.1).abs() < 1e-12);
+    assert!(session.says("Rival") && !session.says("Api"));
+}

@@ -1,0 +1,124 @@
+//! Values and lists of fields as RON text.
+
+use crate::model::{ClassCount, ClassTime, Frame, Position, Scheduling, Times};
+use crate::quantity::{Distribution, Quantity};
+use std::fmt::Debug;
+
+#[derive(Default)]
+pub struct Fields(pub Vec<String>);
+
+impl Fields {
+    pub fn named(name: &str) -> Self {
+        Self::default().with("name", quoted(name))
+    }
+
+    pub fn with(self, name: &str, value: String) -> Self {
+        self.maybe(name, Some(value))
+    }
+
+    pub fn maybe(mut self, name: &str, value: Option<String>) -> Self {
+        self.0.extend(value.map(|value| format!("{name}: {value}")));
+        self
+    }
+
+    pub fn text(self, name: &str, value: &Option<String>) -> Self {
+        self.maybe(name, value.as_deref().map(quoted))
+    }
+
+    pub fn number(self, name: &str, value: &Option<Quantity>) -> Self {
+        self.maybe(name, value.as_ref().map(quantity))
+    }
+
+    pub fn time(self, name: &str, value: &Option<Distribution>) -> Self {
+        self.maybe(name, value.as_ref().map(distribution))
+    }
+
+    /// A flag or a plain choice, whose Rust spelling is its RON spelling.
+    pub fn choice<T: Debug + Default + PartialEq>(self, name: &str, value: T) -> Self {
+        self.maybe(name, (value != T::default()).then(|| format!("{value:?}")))
+    }
+
+    pub fn scheduling(self, value: &Scheduling, default: &Scheduling) -> Self {
+        let text = match value {
+            Scheduling::TimeSliced(quantum) => format!("TimeSliced({})", quantity(quantum)),
+            plain => format!("{plain:?}"),
+        };
+        self.maybe("scheduling", (value != default).then_some(text))
+    }
+
+    pub fn map<'a>(self, name: &str, entries: impl Iterator<Item = (&'a String, String)>) -> Self {
+        let entries: Vec<_> = entries.map(|(key, value)| format!("{}: {value}", quoted(key))).collect();
+        self.maybe(name, (!entries.is_empty()).then(|| format!("{{{}}}", entries.join(", "))))
+    }
+
+    pub fn counts(self, name: &str, counts: &[ClassCount]) -> Self {
+        self.map(name, counts.iter().map(|entry| (&entry.class, quantity(&entry.count))))
+    }
+
+    pub fn times(self, times: &Times) -> Self {
+        let class =
+            |entry: &ClassTime| Self::default().time("time", &entry.time).number("priority", &entry.priority).close("");
+        self.time("time", &times.time).map("classes", times.classes.iter().map(|entry| (&entry.class, class(entry))))
+    }
+
+    pub fn notes(self, notes: &str) -> Self {
+        self.maybe("notes", (!notes.is_empty()).then(|| quoted(notes)))
+    }
+
+    pub fn at(self, at: Option<Position>) -> Self {
+        self.maybe("at", at.map(|Position { x, y }| format!("({x}, {y})")))
+    }
+
+    pub fn frame(self, frame: Option<Frame>) -> Self {
+        self.maybe(
+            "frame",
+            frame.map(|Frame { corner, width, height }| format!("({}, {}, {width}, {height})", corner.x, corner.y)),
+        )
+    }
+
+    pub fn close(self, kind: &str) -> String {
+        format!("{kind}({})", self.0.join(", "))
+    }
+}
+
+pub fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for letter in text.chars() {
+        match letter {
+            '"' | '\\' | '\n' | '\r' | '\t' => quoted.extend(letter.escape_default()),
+            _ if letter.is_control() => quoted.extend(letter.escape_unicode()),
+            _ => quoted.push(letter),
+        }
+    }
+    quoted + "\""
+}
+
+pub fn quantity(quantity: &Quantity) -> String {
+    if quantity.is_bare_number() { quantity.to_string() } else { quoted(quantity.text()) }
+}
+
+pub fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
+    format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(", "))
+}
+
+pub fn distribution(value: &Distribution) -> String {
+    let pair = |kind, first, one, second, other| {
+        Fields::default().with(first, quantity(one)).with(second, quantity(other)).close(kind)
+    };
+    match value {
+        Distribution::Exp(mean) => format!("Exp({})", quantity(mean)),
+        Distribution::Fixed(time) => format!("Fixed({})", quantity(time)),
+        Distribution::Erlang { mean, stages } => pair("Erlang", "mean", mean, "stages", stages),
+        Distribution::Stages(parts) => format!("Stages({})", list(parts, distribution)),
+        Distribution::Mix(parts) => {
+            format!("Mix({})", list(parts, |(weight, part)| format!("({}, {})", quantity(weight), distribution(part))))
+        }
+        Distribution::Coxian { rates, onward } => {
+            format!("Coxian(rates: {}, onward: {})", list(rates, quantity), list(onward, quantity))
+        }
+        Distribution::Fit { mean, cv2 } => pair("Fit", "mean", mean, "cv2", cv2),
+        Distribution::Uniform { min, max } => pair("Uniform", "min", min, "max", max),
+        Distribution::LogNormal { mean, cv2 } => pair("LogNormal", "mean", mean, "cv2", cv2),
+        Distribution::Normal { mean, sd } => pair("Normal", "mean", mean, "sd", sd),
+    }
+}

@@ -1,0 +1,137 @@
+//! One alternative in one scenario, checked and compiled.
+
+use super::{Observer, Results, SolveError, declined};
+use crate::check::{Checker, Problem, Severity, project};
+use crate::model::{Choice, Element, Model};
+use crate::network::{self, Network, Origins, Traffic};
+use crate::quantity::{Expect, Parameters, Quantity};
+use crate::solve::{self, Options, Refusal, Remark, Solution, Watch};
+use std::sync::OnceLock;
+
+pub struct Case {
+    pub model: Model,
+    pub scenario: Option<String>,
+    pub warnings: Vec<Problem>,
+    pub(super) parameters: Parameters,
+    pub(super) network: Network,
+    pub(super) origins: Origins,
+    /// A family may fill this in. Otherwise it is solved when first needed.
+    pub(super) traffic: OnceLock<Result<Traffic, Refusal>>,
+}
+
+/// The design that `choice` picks, unless a problem outside the drawing stands in the way.
+pub(super) fn derive(model: &Model, choice: Choice, problems: &[Problem]) -> Result<Model, SolveError> {
+    let mistakes: Vec<Problem> =
+        problems.iter().filter(|problem| project::stops(model, problem, choice)).cloned().collect();
+    if mistakes.is_empty() { Ok(model.derive(choice)) } else { Err(SolveError::Mistakes(mistakes)) }
+}
+
+impl Case {
+    pub fn new(project: &Model, choice: Choice) -> Result<Self, SolveError> {
+        let within =
+            |problems: Vec<Problem>| problems.into_iter().map(|problem| problem.within(project, choice)).collect();
+        match Self::compile(derive(project, choice, &project::problems(project))?) {
+            Ok(case) => {
+                let scenario = choice.scenario.map(|id| project.name_of(id).to_owned());
+                Ok(Self { scenario, warnings: within(case.warnings), ..case })
+            }
+            Err(SolveError::Mistakes(problems)) => Err(SolveError::Mistakes(within(problems))),
+            Err(other) => Err(other),
+        }
+    }
+
+    /// `model` has been derived already.
+    pub(super) fn compile(model: Model) -> Result<Self, SolveError> {
+        let checker = Checker::once(&model);
+        let warnings = checker.problems();
+        if warnings.iter().any(|problem| problem.severity == Severity::Error) {
+            return Err(SolveError::Mistakes(warnings));
+        }
+        let (network, origins) = network::compile(&model, &checker)
+            .map_err(|error| declined(format!("A value cannot be used: {error}.")))?;
+        let parameters = checker.parameters().clone();
+        Ok(Self { model, scenario: None, warnings, parameters, network, origins, traffic: OnceLock::new() })
+    }
+
+    pub(super) fn traffic(&self) -> Result<&Traffic, SolveError> {
+        self.traffic.get_or_init(|| solve::traffic(&self.network)).as_ref().map_err(|refusal| self.explain(refusal))
+    }
+
+    /// The results, with the requirements judged.
+    pub fn solve(&self, options: &Options, observer: &dyn Observer) -> Result<Results, SolveError> {
+        let mut results = self.figures(options, observer)?;
+        self.judge(&mut results, options, observer)?;
+        Ok(results)
+    }
+
+    pub(super) fn figures(&self, options: &Options, observer: &dyn Observer) -> Result<Results, SolveError> {
+        let answer = solve::solve(&self.network, self.traffic()?, options, &self.watch(observer));
+        answer.map(|solution| Results::new(self, solution)).map_err(|refusal| self.explain(&refusal))
+    }
+
+    pub(super) fn watch<'a>(&'a self, observer: &'a dyn Observer) -> impl Watch + 'a {
+        Relay { observer, case: self }
+    }
+
+    pub(super) fn explain(&self, refusal: &Refusal) -> SolveError {
+        match refusal {
+            Refusal::Cancelled => SolveError::Cancelled,
+            Refusal::Declined(remarks) => SolveError::Declined {
+                element: remarks.iter().rev().find_map(|remark| self.subject(remark)),
+                reason: remarks.iter().map(|remark| self.sentence(remark)).collect::<Vec<_>>().join(" "),
+            },
+        }
+    }
+
+    pub(super) fn label(&self, part: network::Part) -> String {
+        self.model.get(self.origins.of(part)).map(Element::label).unwrap_or_default()
+    }
+
+    fn subject(&self, remark: &Remark) -> Option<String> {
+        remark.about.map(|part| self.label(part))
+    }
+
+    pub(super) fn sentence(&self, remark: &Remark) -> String {
+        self.subject(remark).map_or_else(|| remark.text.clone(), |name| format!("{name} {}", remark.text))
+    }
+
+    pub(super) fn number(&self, quantity: &Quantity, expect: Expect) -> Option<f64> {
+        self.parameters.value(quantity).and_then(|value| value.accept(expect)).ok()
+    }
+
+    /// What all replicas and cores cost, if any has a cost.
+    pub(super) fn cost(&self) -> Option<f64> {
+        let components = self
+            .model
+            .nodes()
+            .filter_map(|(_, node)| node.component())
+            .map(|component| (&component.cost, &component.replicas));
+        let all = components.chain(self.model.hosts().map(|(_, host)| (&host.cost, &host.cores)));
+        let cost = |(each, count): (&Option<Quantity>, &Option<Quantity>)| {
+            Some(
+                self.number(each.as_ref()?, Expect::Amount)?
+                    * count.as_ref().map_or(Some(1.0), |count| self.number(count, Expect::Count))?,
+            )
+        };
+        all.filter_map(cost).reduce(|sum, cost| sum + cost)
+    }
+}
+
+struct Relay<'a> {
+    observer: &'a dyn Observer,
+    case: &'a Case,
+}
+
+impl Watch for Relay<'_> {
+    fn is_cancelled(&self) -> bool {
+        self.observer.is_cancelled()
+    }
+
+    fn progress(&self, fraction: f64) {
+        self.observer.progress(fraction);
+    }
+
+    fn interim(&self, solution: Solution) {
+        self.observer.interim(Results::new(self.case, solution));
+    }
+}

@@ -1,0 +1,164 @@
+//! Every alternative in every scenario.
+
+use super::{Case, Observer, Quiet, Results, SolveError, case, declined, ranking};
+use crate::check::project;
+use crate::model::{Choice, Element, Id, Model, Scenario};
+use crate::network::{Equations, overlay};
+use crate::quantity::{Expect, symbolic::Graph};
+use crate::solve::Options;
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Designs side by side. Serialized, it is what `plimsoll compare --json` prints.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The first is the base.
+    pub designs: Vec<Design>,
+    /// The name of the winner. Absent if there is a tie, or if every design fails.
+    pub best: Option<String>,
+    /// The designs that tie for first place.
+    pub tied: Vec<String>,
+    /// The outcome in one sentence.
+    pub verdict: String,
+    /// Why designs are out of the running, and what else the reader should know.
+    pub notes: Vec<String>,
+}
+
+/// One design in all scenarios.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Design {
+    /// The name of the alternative, or of the model if it has none.
+    pub name: String,
+    /// In the same order of scenarios for every design.
+    pub runs: Vec<Run>,
+    pub(crate) alternative: Option<Id>,
+}
+
+/// One design in one scenario.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Run {
+    /// Absent if there are no scenarios.
+    pub scenario: Option<String>,
+    /// The scenario's share of all weight.
+    pub weight: f64,
+    /// The results, or why there are none.
+    pub results: Result<Results, SolveError>,
+    pub(crate) choice: Choice,
+}
+
+/// A model with the scenarios and requirements of all, so that none wins by being asked less.
+fn on_equal_terms(model: &Model, all: &[Model]) -> Model {
+    let mut model = model.clone();
+    for (_, element) in all.iter().flat_map(Model::elements) {
+        let is_new = match element {
+            Element::Scenario(scenario) => model.scenarios().all(|(_, own)| own.name != scenario.name),
+            Element::Requirement(requirement) => model.requirements().all(|(_, own)| own != requirement),
+            _ => false,
+        };
+        if is_new {
+            model.push(element.clone());
+        }
+    }
+    model
+}
+
+/// Each scenario's share of the weight. Of several with one name, the first counts.
+fn weights(models: &[Model]) -> Result<Vec<(Option<&Scenario>, f64)>, SolveError> {
+    let mut weights: Vec<(Option<&Scenario>, f64)> = Vec::new();
+    for (model, scenario) in
+        models.iter().flat_map(|model| model.scenarios().map(move |(_, scenario)| (model, scenario)))
+    {
+        if weights.iter().filter_map(|(known, _)| *known).all(|known| known.name != scenario.name) {
+            let weight = scenario
+                .weight
+                .as_ref()
+                .map_or(Ok(1.0), |weight| model.parameter_values().value(weight)?.accept(Expect::Amount));
+            weights.push((
+                Some(scenario),
+                weight.map_err(|error| declined(format!("The weight of {} is wrong: {error}.", scenario.name)))?,
+            ));
+        }
+    }
+    match weights.iter().map(|(_, weight)| weight).sum::<f64>() {
+        _ if weights.is_empty() => Ok(vec![(None, 1.0)]),
+        0.0 => Err(declined("Every scenario has a weight of zero. Give one a weight.")),
+        total => Ok(weights.into_iter().map(|(scenario, weight)| (scenario, weight / total)).collect()),
+    }
+}
+
+/// Gives the cases their traffic from one solution of their overlay, as far as that holds.
+fn share_traffic(cases: &[&Case]) -> Option<()> {
+    let moves = |case: &&&Case| case.network.visits.iter().any(|visit| !visit.routes.is_empty());
+    let members: Vec<(&Case, Equations)> =
+        cases.iter().filter(moves).filter_map(|case| Some((*case, Equations::of(&case.network).ok()?))).collect();
+    let system = |(case, equations): &(&Case, Equations)| {
+        overlay::System::new(&case.model, &case.network, &case.origins, equations, equations.edges())
+    };
+    let systems: Vec<_> = members.iter().map(system).collect();
+    let solutions = overlay::solve(&Graph::default(), &systems.iter().collect::<Vec<_>>())?;
+    for ((case, equations), solution) in members.into_iter().zip(solutions) {
+        solution.traffic(&case.network, equations).into_iter().for_each(|traffic| _ = case.traffic.set(Ok(traffic)));
+    }
+    Some(())
+}
+
+/// Solves every alternative of every model in every scenario, and names the best.
+pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> Result<Comparison, SolveError> {
+    let weights = weights(models)?;
+    let (mut designs, mut cases, mut notes) = (Vec::<Design>::new(), Vec::new(), Vec::new());
+    for (place, original) in models.iter().enumerate() {
+        let (problems, model) = (project::problems(original), on_equal_terms(original, models));
+        let title = if model.name().is_empty() { format!("Design {}", place + 1) } else { model.name().to_owned() };
+        let used = model.parameter_names();
+        for scenario in weights
+            .iter()
+            .filter_map(|(scenario, _)| *scenario)
+            .filter(|scenario| !original.scenario_names().contains(&&*scenario.name))
+        {
+            let unused = scenario.values.iter().filter(|value| !used.contains(&&*value.name));
+            notes.extend(
+                unused.map(|value| format!("{title} has no parameter {}, which {} sets.", value.name, scenario.name)),
+            );
+        }
+        for alternative in model.designs() {
+            let wanted = match (models.len(), model.alternatives().next()) {
+                (_, None) => title.clone(),
+                (1, _) => model.design_name(alternative).to_owned(),
+                _ => format!("{title}: {}", model.design_name(alternative)),
+            };
+            let mut names = std::iter::once(wanted.clone()).chain((2..).map(|number| format!("{wanted} {number}")));
+            let name = names.find(|name| designs.iter().all(|design| design.name != *name)).unwrap_or_default();
+            let run = |(scenario, weight): &(Option<&Scenario>, f64)| {
+                let scenario = scenario.map(|scenario| scenario.name.clone());
+                let choice = Choice {
+                    alternative,
+                    scenario: model.scenarios().find(|(_, own)| Some(&own.name) == scenario.as_ref()).map(|(id, _)| id),
+                };
+                cases.push(
+                    case::derive(&model, choice, &problems)
+                        .and_then(Case::compile)
+                        .map(|case| Case { scenario: scenario.clone(), ..case }),
+                );
+                Run { scenario, weight: *weight, results: Err(SolveError::Cancelled), choice }
+            };
+            designs.push(Design { name, runs: weights.iter().map(run).collect(), alternative });
+        }
+    }
+    share_traffic(&cases.iter().flatten().collect::<Vec<_>>());
+
+    let (done, count) = (AtomicUsize::new(0), cases.len());
+    let runs: Vec<&mut Run> = designs.iter_mut().flat_map(|design| &mut design.runs).collect();
+    runs.into_par_iter().zip(cases).for_each(|(run, case)| {
+        run.results = case.and_then(|case| case.solve(options, &Quiet(observer)));
+        observer.progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
+    });
+    if observer.is_cancelled() {
+        return Err(SolveError::Cancelled);
+    }
+    let mut comparison = ranking::rank(designs);
+    comparison.notes.extend(notes);
+    Ok(comparison)
+}

@@ -1,0 +1,279 @@
+//! One measure of a sweep as curves or a heat map, with the places worth pointing at.
+
+use super::sweep::Range;
+use super::{SolveError, SweepPlan, SweepPoint, Variant, declined};
+use crate::model::{Measure, Model, Sweep};
+use crate::solve::figures::{Figure, Quality};
+use crate::solve::{Method, Options};
+
+/// More would not show on any screen or page.
+pub const MOST_POINTS: usize = 40_000;
+
+#[derive(Clone, Debug)]
+pub struct Plot {
+    pub sweep: Sweep,
+    pub plan: SweepPlan,
+    pub ranges: Vec<Range>,
+    /// One for each design.
+    pub curves: Vec<Curve>,
+    /// The limits that requirements put on the measure.
+    pub limits: Vec<f64>,
+    /// The least trustworthy of any point.
+    pub quality: Quality,
+    /// Why the first point without results has none.
+    pub refusal: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Curve {
+    pub name: String,
+    /// In the order of the sweep, so far.
+    pub samples: Vec<Sample>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    /// On the first axis, and on the second if there is one.
+    pub at: [f64; 2],
+    pub figure: Option<Figure>,
+    pub fails: bool,
+    /// The share of the largest load that is offered.
+    load: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MarkKind {
+    Knee,
+    Saturation,
+    Crossover,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mark {
+    pub kind: MarkKind,
+    pub at: f64,
+    /// Absent at saturation.
+    pub value: Option<f64>,
+    pub curves: Vec<usize>,
+}
+
+impl Plot {
+    pub fn new(model: &Model, sweep: &Sweep) -> Result<Self, SolveError> {
+        let names = sweep.alternative.as_deref().map_or_else(|| model.alternative_names(), |name| vec![name]);
+        let variants = names.iter().map(|name| Variant::new(Some(name), sweep.scenario.as_deref())).collect();
+        let is_workload = |name: &str| {
+            model.elements_anywhere().any(|element| element.shared_name() == Some(name) && Measure::P50.suits(element))
+        };
+        let with_nodes = sweep
+            .of
+            .as_deref()
+            .map_or(!sweep.measure.suits_workloads() && sweep.measure != Measure::MaxLoadFactor, |name| {
+                !is_workload(name)
+            });
+        let plan = SweepPlan { axes: sweep.axes.clone(), variants, with_nodes };
+        let (designs, ranges) = plan.resolve(model)?;
+        if ranges.len() > 2
+            || ranges.iter().fold(names.len(), |count, range| count.saturating_mul(range.points)) > MOST_POINTS
+        {
+            return Err(declined(format!("A plot can have two parameters and {MOST_POINTS} points.")));
+        }
+
+        let workloads = model
+            .elements_anywhere()
+            .filter(|element| Measure::P50.suits(element))
+            .filter_map(|element| element.name());
+        let workloads: std::collections::BTreeSet<&str> = workloads.collect();
+        let is_all =
+            |of: &Option<String>| of.as_deref().is_none_or(|name| workloads.len() == 1 && workloads.contains(name));
+        let requirements = model.requirements().map(|(_, requirement)| requirement).filter(|requirement| {
+            let is_about = requirement.of == sweep.of
+                || (is_all(&requirement.of) && (is_all(&sweep.of) || with_nodes != sweep.measure.suits_workloads()));
+            requirement.measure == sweep.measure
+                && is_about
+                && (requirement.scenario.is_none() || requirement.scenario == sweep.scenario)
+        });
+        let parameters = designs[0].parameter_values();
+        let limits = requirements.flat_map(|requirement| requirement.at_least.iter().chain(&requirement.at_most));
+        let limits = limits.filter(|limit| ranges.iter().all(|range| !limit.names().contains(&&*range.parameter)));
+        Ok(Self {
+            limits: limits
+                .filter_map(|limit| parameters.value(limit).and_then(|value| value.accept(sweep.measure.expect())).ok())
+                .collect(),
+            curves: names.into_iter().map(|name| Curve { name: name.to_owned(), samples: Vec::new() }).collect(),
+            sweep: sweep.clone(),
+            quality: Quality::Exact,
+            refusal: None,
+            plan,
+            ranges,
+        })
+    }
+
+    /// Only a simulation gives percentiles.
+    pub fn options(&self, wanted: &Options) -> Options {
+        Options {
+            method: if self.sweep.measure.is_percentile() { Method::Simulation } else { wanted.method },
+            ..wanted.clone()
+        }
+    }
+
+    pub fn add(&mut self, point: &SweepPoint) {
+        let results =
+            point.results.as_ref().inspect_err(|error| _ = self.refusal.get_or_insert_with(|| error.to_string())).ok();
+        if let Some(quality) = results.map(|results| results.quality).filter(|quality| *quality != Quality::Exact) {
+            self.quality = quality;
+        }
+        self.curves[point.variant].samples.push(Sample {
+            at: [point.values[0], point.values.get(1).copied().unwrap_or(0.0)],
+            figure: results.and_then(|results| results.measure(self.sweep.measure, self.sweep.of.as_deref())),
+            fails: results.is_some_and(|results| !results.stable),
+            load: results.and_then(|results| results.max_load_factor).map(|factor| 1.0 / factor.value),
+        });
+    }
+
+    /// None for a heat map.
+    pub fn marks(&self) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        for (index, curve) in self.curves.iter().enumerate().filter(|_| self.ranges.len() == 1) {
+            let mark = |kind, at, value| Mark { kind, at, value, curves: vec![index] };
+            marks.extend(curve.knee(self.sweep.measure).map(|[at, value]| mark(MarkKind::Knee, at, Some(value))));
+            marks.extend(
+                curve.saturations(self.ranges[0].expect.is_whole()).map(|at| mark(MarkKind::Saturation, at, None)),
+            );
+            for (other, earlier) in self.curves[..index].iter().enumerate() {
+                let crossovers = curve.crossovers(earlier).into_iter();
+                marks.extend(crossovers.map(|[at, value]| Mark {
+                    curves: vec![other, index],
+                    ..mark(MarkKind::Crossover, at, Some(value))
+                }));
+            }
+        }
+        marks
+    }
+
+    /// `Base saturates at load = 54.3/s.`
+    pub fn describe(&self, mark: &Mark) -> String {
+        let names: Vec<&str> = mark.curves.iter().map(|curve| self.curves[*curve].name.as_str()).collect();
+        let event = match mark.kind {
+            MarkKind::Knee => "has its knee",
+            MarkKind::Saturation => "saturates",
+            MarkKind::Crossover => "cross",
+        };
+        let names = if self.curves.len() == 1 && self.sweep.alternative.is_none() {
+            "The design".into()
+        } else {
+            names.join(" and ")
+        };
+        format!("{names} {event} near {} = {}.", self.ranges[0].parameter, self.ranges[0].print(mark.at))
+    }
+
+    /// The values at the two ends of a heat map's scale.
+    pub fn span(&self) -> [f64; 2] {
+        let values =
+            || self.curves.iter().flat_map(|curve| &curve.samples).filter_map(|sample| Some(sample.figure?.value));
+        [values().reduce(f64::min).unwrap_or(0.0), values().fold(0.0, f64::max).min(self.ceiling())]
+    }
+
+    /// The edges between the cells of a heat map that lie on different sides of a requirement's limit.
+    pub fn borders(&self, curve: &Curve) -> Vec<[[f64; 2]; 2]> {
+        let (rows, mut edges) = (self.ranges[1].points, Vec::new());
+        let side = |sample: &Sample, limit: f64| sample.figure.map(|figure| figure.value > limit);
+        for (place, sample) in curve.samples.iter().enumerate() {
+            let neighbours =
+                [curve.samples.get(place + rows), curve.samples.get(place + 1).filter(|_| (place + 1) % rows != 0)];
+            for (axis, other) in neighbours.into_iter().enumerate().filter_map(|(axis, other)| Some((axis, other?))) {
+                if self
+                    .limits
+                    .iter()
+                    .any(|limit| side(sample, *limit).zip(side(other, *limit)).is_some_and(|(one, other)| one != other))
+                {
+                    edges.push([-0.5, 0.5].map(|half| {
+                        let mut end = between(sample.at, other.at, 0.5);
+                        end[1 - axis] += half * self.ranges[1 - axis].step();
+                        end
+                    }));
+                }
+            }
+        }
+        edges
+    }
+
+    /// The highest value worth showing. Near saturation a curve shoots up, and would flatten all the rest.
+    pub fn ceiling(&self) -> f64 {
+        let samples = || self.curves.iter().flat_map(|curve| &curve.samples);
+        let highest = |load: f64| {
+            let calm = samples().filter(|sample| sample.load.is_none_or(|own| own <= load));
+            calm.filter_map(|sample| Some(sample.figure?.value)).reduce(f64::max)
+        };
+        let explodes =
+            self.sweep.measure == Measure::Jobs || self.sweep.measure.expect() == crate::quantity::Expect::Time;
+        let all = highest(f64::INFINITY).unwrap_or(0.0);
+        let top = highest(0.9).filter(|_| explodes).map_or(all, |calm| all.min(1.5 * calm));
+        let top = self.limits.iter().filter(|limit| **limit < 4.0 * top).fold(top, |top, limit| top.max(*limit));
+        if top > 0.0 { 1.08 * top } else { 1.0 }
+    }
+}
+
+fn between(one: [f64; 2], other: [f64; 2], part: f64) -> [f64; 2] {
+    [0, 1].map(|side| one[side] + part * (other[side] - one[side]))
+}
+
+impl Curve {
+    /// The runs of points that have a figure.
+    pub fn stretches(&self) -> impl Iterator<Item = Vec<[f64; 2]>> {
+        let runs = self.samples.split(|sample| sample.figure.is_none()).filter(|run| !run.is_empty());
+        runs.map(|run| run.iter().filter_map(|sample| Some([sample.at[0], sample.figure?.value])).collect())
+    }
+
+    /// For a time, where it has doubled from its lowest. For a throughput, where it bends most.
+    fn knee(&self, measure: Measure) -> Option<[f64; 2]> {
+        let points: Vec<[f64; 2]> =
+            self.samples.iter().filter_map(|sample| Some([sample.at[0], sample.figure?.value])).collect();
+        let (first, last) = (*points.first()?, *points.last()?);
+        if measure == Measure::Throughput {
+            let bulge = |point: &[f64; 2]| {
+                (point[1] - between(first, last, (point[0] - first[0]) / (last[0] - first[0]))[1])
+                    / first[1].max(last[1])
+            };
+            return points
+                .iter()
+                .copied()
+                .filter(|point| bulge(point) > 0.1)
+                .max_by(|one, other| bulge(one).total_cmp(&bulge(other)));
+        }
+        let doubled = 2.0
+            * points
+                .iter()
+                .map(|point| point[1])
+                .reduce(f64::min)
+                .filter(|_| measure.expect() == crate::quantity::Expect::Time)?;
+        let pair = points.windows(2).find(|pair| (pair[0][1] < doubled) != (pair[1][1] < doubled))?;
+        Some(between(pair[0], pair[1], (doubled - pair[0][1]) / (pair[1][1] - pair[0][1])))
+    }
+
+    /// Where the load reaches its limit. On an axis of whole numbers, the first value that fails.
+    fn saturations(&self, is_whole: bool) -> impl Iterator<Item = f64> {
+        let borders =
+            self.samples.windows(2).map(|pair| if pair[0].fails { [pair[1], pair[0]] } else { [pair[0], pair[1]] });
+        borders.filter(|[sound, failing]| sound.figure.is_some() && !sound.fails && failing.fails).map(
+            move |[sound, failing]| {
+                let part = sound.load.zip(failing.load).map_or(0.5, |(below, above)| (1.0 - below) / (above - below));
+                between(sound.at, failing.at, if is_whole || !part.is_finite() { 1.0 } else { part.clamp(0.0, 1.0) })[0]
+            },
+        )
+    }
+
+    /// Only where each is clearly ahead on its side, so that noise marks nothing.
+    fn crossovers(&self, other: &Self) -> Vec<[f64; 2]> {
+        let pairs = self
+            .samples
+            .iter()
+            .zip(&other.samples)
+            .filter_map(|(own, other)| Some((own.at[0], own.figure?, other.figure?)));
+        let clear = pairs.filter(|(_, own, other)| own.exceeds(*other) || other.exceeds(*own));
+        let gaps: Vec<([f64; 2], f64)> =
+            clear.map(|(at, own, other)| ([at, own.value], own.value - other.value)).collect();
+        let crossings = gaps.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0);
+        crossings.map(|pair| between(pair[0].0, pair[1].0, pair[0].1 / (pair[0].1 - pair[1].1))).collect()
+    }
+}
