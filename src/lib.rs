@@ -39,6 +39,7 @@ mod study;
 pub use check::{Problem, Rule, Severity, check};
 pub use formats::ReadError;
 pub use model::{Axis, Model};
+pub use report::{Report, ReportPlan, Section, report};
 pub use solve::figures::{ClassResult, Figure, NodeResult, Quality, WorkloadResult};
 pub use solve::{Method, Options};
 pub use study::{Comparison, Design, Finding, Judgement, Run, Variant, compare, solve_variant};

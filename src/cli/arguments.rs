@@ -29,6 +29,8 @@ pub enum Command {
     Sweep(Sweep),
     /// Write the results of an open design as formulas in its parameters
     Formulas(Formulas),
+    /// Write a report, or a picture of the diagram
+    Report(Report),
 }
 
 #[derive(Args)]
@@ -130,6 +132,29 @@ pub struct Formulas {
     /// Print LaTeX
     #[arg(long, conflicts_with = "json")]
     pub latex: bool,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// The model, or several to compare
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The file to write: .html, .pdf, .md, .xlsx, .csv, .svg or .png
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Lead with the comparison of all alternatives, and describe the best
+    #[arg(long)]
+    pub compare: bool,
+    /// Only these sections after the verdict, as in diagram,results
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "LIST")]
+    pub sections: Vec<crate::report::Section>,
+    /// Give a parameter another value, as in load=80/s
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    pub set: Vec<Setting>,
+    #[command(flatten)]
+    pub which: Which,
+    #[command(flatten)]
+    pub how: How,
 }
 
 #[derive(Clone)]

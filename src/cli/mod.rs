@@ -3,11 +3,13 @@
 mod arguments;
 mod diagnostics;
 mod progress;
+mod report;
 mod solving;
 mod sweep;
 
 use crate::check::Severity;
 use crate::formats::{self, Opened};
+use crate::report::Standing;
 use arguments::{Arguments, Command, Input};
 use clap::{CommandFactory, Parser};
 use diagnostics::Diagnostics;
@@ -22,6 +24,16 @@ enum Status {
     NotAnalysed = 2,
 }
 
+impl From<Standing> for Status {
+    fn from(standing: Standing) -> Self {
+        match standing {
+            Standing::Passes => Self::Fine,
+            Standing::Fails => Self::DesignFails,
+            Standing::Incomplete => Self::NotAnalysed,
+        }
+    }
+}
+
 /// Opens the editor on a file, or says why it cannot.
 pub type OpenEditor = fn(Option<PathBuf>) -> Result<(), String>;
 
@@ -34,6 +46,7 @@ pub fn run(open_editor: OpenEditor) -> ExitCode {
         Some(Command::Check(input)) => check(&input),
         Some(Command::Solve(arguments)) => solving::solve(&arguments),
         Some(Command::Compare(arguments)) => solving::compare(&arguments),
+        Some(Command::Report(arguments)) => report::run(&arguments),
         Some(Command::Sweep(arguments)) => sweep::run(&arguments),
         Some(Command::Formulas(arguments)) => solving::formulas(&arguments),
         None => edit(arguments.file, open_editor),

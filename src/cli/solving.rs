@@ -8,7 +8,7 @@ use crate::formats::Opened;
 use crate::model::Model;
 use crate::report::text;
 use crate::solve::Method;
-use crate::study::{self, Case, Comparison, OverTime};
+use crate::study::{self, Case, OverTime};
 
 pub fn solve(arguments: &Solve) -> Outcome<Status> {
     let (input, options) = (&arguments.input, arguments.how.options());
@@ -68,9 +68,9 @@ fn course_csv(course: &OverTime) -> Result<String, Box<dyn std::error::Error>> {
 }
 
 /// The files' models. A value is set in those that have the parameter, and at least one must.
-pub fn load_all(arguments: &Compare) -> Outcome<Vec<Model>> {
-    let mut models: Vec<Model> = arguments.files.iter().map(|file| Ok(read(file)?.model)).collect::<Outcome<_>>()?;
-    for setting in &arguments.common.set {
+pub fn load_all(files: &[std::path::PathBuf], settings: &[super::arguments::Setting]) -> Outcome<Vec<Model>> {
+    let mut models: Vec<Model> = files.iter().map(|file| Ok(read(file)?.model)).collect::<Outcome<_>>()?;
+    for setting in settings {
         let outcomes: Vec<_> =
             models.iter_mut().map(|model| model.set_parameter(&setting.name, &setting.value)).collect();
         outcomes.into_iter().reduce(Result::or).transpose().map_err(diagnostics::plain)?;
@@ -78,24 +78,12 @@ pub fn load_all(arguments: &Compare) -> Outcome<Vec<Model>> {
     Ok(models)
 }
 
-pub fn status_of(comparison: &Comparison) -> Status {
-    let passes = |design: &study::Design| {
-        design.runs.iter().all(|run| run.results.as_ref().is_ok_and(|results| !results.fails()))
-    };
-    match () {
-        () if comparison.designs.iter().flat_map(|design| &design.runs).any(|run| run.results.is_err()) => {
-            Status::NotAnalysed
-        }
-        () if comparison.designs.iter().any(passes) => Status::Fine,
-        () => Status::DesignFails,
-    }
-}
-
 pub fn compare(arguments: &Compare) -> Outcome<Status> {
     let comparison =
-        study::compare(&load_all(arguments)?, &arguments.how.options(), &Bar::new()).map_err(diagnostics::plain)?;
+        study::compare(&load_all(&arguments.files, &arguments.common.set)?, &arguments.how.options(), &Bar::new())
+            .map_err(diagnostics::plain)?;
     if arguments.common.json { print_json(&comparison) } else { print(&text::comparison(&comparison)) }?;
-    Ok(status_of(&comparison))
+    Ok(crate::report::standing_of(&comparison).into())
 }
 
 pub fn formulas(Formulas { input, which, latex }: &Formulas) -> Outcome<Status> {

@@ -3,6 +3,7 @@
 use super::arguments::Sweep;
 use super::progress::Bar;
 use super::{Outcome, Status, diagnostics, load, refuse, tell};
+use crate::formats::Draft;
 use crate::model::{self, Element, Measure, Model};
 use crate::report::text::inert;
 use crate::solve::figures::{Figure, NodeResult, Quality, WorkloadResult};
@@ -74,7 +75,7 @@ pub fn run(arguments: &Sweep) -> Outcome<Status> {
         output.flush()
     };
     let written = match &arguments.output {
-        Some(path) => crate::formats::replace_file(path, &mut write),
+        Some(path) => Draft::new(path, &mut write).and_then(Draft::commit),
         None => write(&mut io::stdout().lock()),
     };
     match written {

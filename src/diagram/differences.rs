@@ -37,6 +37,11 @@ impl Diagram {
         diagram
     }
 
+    /// Among other designs, notes would only make this one smaller.
+    pub fn drop_notes(&mut self, model: &Model) {
+        self.nodes.retain(|glyph| model.node(glyph.id).is_some());
+    }
+
     /// A small label on the upper edge of a node, or under the middle of an attachment.
     fn tag(&mut self, tags: &FxHashMap<Id, (String, Ink)>) {
         for glyph in self.containers.iter_mut().chain(&mut self.nodes) {

@@ -64,6 +64,34 @@ pub const DETAIL: Font = Font { size: 12.0, bold: false };
 pub const LABEL: Font = Font { size: 11.0, bold: false };
 const FLAG: Font = Font { size: 11.0, bold: true };
 
+impl Shape {
+    pub fn moved(&self, x: f32, y: f32) -> Self {
+        let mut shape = self.clone();
+        match &mut shape {
+            Self::Box { area, .. } => *area = area.moved(x, y),
+            Self::Polygon { points, .. } | Self::Line { points, .. } => {
+                points.iter_mut().for_each(|point| *point = point.moved(x, y))
+            }
+            Self::Text(text) => text.at = text.at.moved(x, y),
+        }
+        shape
+    }
+}
+
+impl Anchor {
+    /// How much of the text lies before the anchor.
+    pub fn share_before(self) -> f32 {
+        match self {
+            Self::Start => 0.0,
+            Self::Middle => 0.5,
+            Self::End => 1.0,
+        }
+    }
+}
+
+/// The lengths of a dash and of the gap after it.
+pub const DASHES: [f32; 2] = [5.0, 4.0];
+
 impl Stroke {
     pub const fn solid(ink: Ink, width: f32) -> Self {
         Self { ink, width, dashed: false }

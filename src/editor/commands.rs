@@ -2,11 +2,13 @@
 
 use super::Editor;
 use super::canvas::Item;
+use super::export::Destination;
 use super::files::Intent;
 use super::panels::Tab;
 use super::project::ProjectCommand;
 use crate::diagram::layout;
 use crate::formats::examples::EXAMPLES;
+use crate::report::writers::Format;
 
 use crate::solve::Method;
 use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
@@ -41,6 +43,11 @@ pub enum Command {
     UsePrecision(u8),
     ShowProblems,
     Project(ProjectCommand),
+    Export,
+    ExportAs(Format),
+    CopyDiagram,
+    CopySvg,
+    CopyTable,
     AddFile,
     Compare,
     ShowTab(Tab),
@@ -57,6 +64,7 @@ impl Command {
             Open,
             SaveAs,
             Save,
+            Export,
             Quit,
             Redo,
             Undo,
@@ -113,6 +121,10 @@ impl Command {
             Project(command) => command.label(),
             AddFile => "Add a file as an alternative…",
             Compare => "Compare",
+            Export | ExportAs(_) => "Export…",
+            CopyDiagram => "Copy the diagram",
+            CopySvg => "Copy the diagram as SVG",
+            CopyTable => "Copy the table",
             ShowTab(tab) => tab.title(),
             UsePrecision(50) => "Simulate to ±5%",
             UsePrecision(10) => "Simulate to ±1%",
@@ -143,6 +155,7 @@ impl Command {
             Solve => (command, Key::Enter),
             CancelSolve => (command, Key::Period),
             Compare => (command, Key::M),
+            Export => (command, Key::E),
             Help => (plain, Key::F1),
             Draw(item) => (plain, item.key()),
             _ => return None,
@@ -192,7 +205,9 @@ impl Editor {
             Delete | RevealSelection => !workspace.selection.is_empty(),
             Rename => workspace.selection.len() == 1,
             Arrange | SelectAll => workspace.model().elements().nth(1).is_some(),
-            CancelSolve => workspace.analysis.is_running(),
+            CancelSolve => workspace.analysis.is_running() || self.export.progress.is_some(),
+            Export | CopyDiagram | CopySvg => !workspace.document.is_blank() && self.export.progress.is_none(),
+            CopyTable => self.shown_table().is_some(),
             _ => true,
         }
     }
@@ -251,7 +266,18 @@ impl Editor {
                 workspace.analysis.solve(&workspace.document);
                 self.panels.show_problems(workspace.document.has_mistakes());
             }
-            CancelSolve => workspace.analysis.cancel(),
+            CancelSolve => {
+                workspace.analysis.cancel();
+                self.export.cancel();
+            }
+            Export => self.export.ask(self.compare.is_open()),
+            ExportAs(format) => self.pick_export(context, format),
+            CopyDiagram => self.start_export(context, Destination::ClipboardImage),
+            CopySvg => self.start_export(context, Destination::ClipboardSvg),
+            CopyTable => {
+                self.shown_table().into_iter().for_each(|table| context.copy_text(table.to_clipboard()));
+                self.export.notice = Some("Copied the table.".into());
+            }
             FollowEdits => workspace.analysis.follows_edits ^= true,
             UseMethod(method) => {
                 workspace.analysis.options.method = method;

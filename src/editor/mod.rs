@@ -5,6 +5,7 @@ mod canvas;
 mod commands;
 mod compare;
 mod document;
+mod export;
 mod files;
 mod fonts;
 mod panels;
@@ -76,6 +77,7 @@ struct Editor {
     canvas: Canvas,
     panels: panels::State,
     compare: compare::View,
+    export: export::Export,
     files: Files,
     fonts: fonts::Fonts,
     title: String,
@@ -95,6 +97,7 @@ impl Editor {
             canvas: Canvas::default(),
             panels: panels::State::default(),
             compare: compare::View::default(),
+            export: export::Export::default(),
             files,
             fonts: fonts::Fonts::install(context),
             title: String::new(),
@@ -115,7 +118,7 @@ impl Editor {
         if !self.fonts.are_ready(context, &self.workspace.document) {
             return;
         }
-        if !self.files.is_asking() && !self.panels.shows_help {
+        if !self.files.is_asking() && !self.panels.shows_help && !self.export.is_asking {
             self.workspace.commands.extend(Command::pressed(context));
         }
         self.intercept_closing(context);
@@ -125,6 +128,7 @@ impl Editor {
             true => self.compare.show(ui, &mut self.workspace),
             false => self.canvas.show(ui, &mut self.workspace),
         });
+        self.attend_to_export(context);
         self.attend_to_files(context);
         for command in std::mem::take(&mut self.workspace.commands) {
             self.execute(context, command);

@@ -1,12 +1,15 @@
 //! Files: bytes to text, text to a `Model`, and back.
 
 mod decode;
+mod draft;
 pub mod examples;
 pub mod ron;
 
+pub(crate) use draft::Draft;
+
 use crate::diagram::layout;
 use crate::model::{Choice, Model};
-use std::io::{Read, Write};
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
@@ -112,38 +115,6 @@ pub(crate) fn open(path: &Path) -> Result<Opened, ReadError> {
     read().map_err(|error| ReadError { path: Some(path.to_owned()), ..error })
 }
 
-/// Replaces the file in one step, so that a failure leaves the old one whole.
-pub(crate) fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
-    replace_file(path, &mut |file| file.write_all(content))
-}
-
-/// The same, for content that is written bit by bit.
-pub(crate) fn replace_file(path: &Path, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // A device or a pipe must be written to, not replaced.
-    if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
-        return write(&mut fs::OpenOptions::new().write(true).open(path)?);
-    }
-    // Following a link keeps it a link.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let permissions = fs::metadata(&path).ok().map(|old| old.permissions());
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-    }
-    // Made like any new file; a temporary one would be private to its owner.
-    let create = |path: &Path| fs::File::create_new(path);
-    let mut draft = tempfile::Builder::new().prefix(".plimsoll-").make_in(folder, create)?;
-    write(&mut draft)?;
-    if let Some(permissions) = permissions {
-        draft.as_file().set_permissions(permissions)?;
-    }
-    draft.as_file().sync_all()?;
-    draft.persist(&path)?;
-    // Not every system can sync a folder, and the content is safe without it.
-    let _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
-    Ok(())
-}
-
 impl Model {
     /// Reads a model file. Mistakes in the drawing are no error here: see [`check`](crate::check()).
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ReadError> {
@@ -162,7 +133,7 @@ impl Model {
 
     /// Writes the model's file. If that fails, an existing file is left as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        write_atomically(path.as_ref(), self.to_ron().as_bytes())
+        Draft::new(path.as_ref(), &mut |file| file.write_all(self.to_ron().as_bytes()))?.commit()
     }
 
     /// Gives a place to every element that has none. Nothing that has one moves.

@@ -2,13 +2,19 @@
 
 use super::table::Unit;
 use crate::diagram::colour::Ink;
-use crate::diagram::geometry::{Area, Point};
-use crate::diagram::shape::{Anchor, DETAIL, Font, LABEL, Shape, Stroke, filled};
-use crate::model::Measure;
+use crate::diagram::geometry::{Area, Point, point};
+use crate::diagram::shape::{Anchor, DETAIL, Font, LABEL, Shape, Stroke, filled, load_bar};
+use crate::diagram::{Diagram, Load, heat, legend};
+use crate::model::{Id, Measure};
+use crate::quantity::print;
 use crate::solve::figures::Figure;
 use crate::study::{Comparison, Results};
 
-const TITLE: Font = Font { size: 12.0, bold: true };
+/// The width of a page's text, in the points of a picture.
+pub const PAGE_WIDTH: f32 = 700.0;
+const MOST_RANKED: usize = 10;
+const HEADLINE: Font = Font { size: 17.0, bold: true };
+pub const TITLE: Font = Font { size: 12.0, bold: true };
 const BAR_ROW: f32 = 19.0;
 
 /// Shapes, with the area that they lie in.
@@ -16,6 +22,110 @@ const BAR_ROW: f32 = 19.0;
 pub struct Picture {
     pub shapes: Vec<Shape>,
     pub area: Area,
+}
+
+impl Picture {
+    fn with_legend(mut self, results: &[&Results]) -> Self {
+        if results.iter().any(|results| results.deadlock.is_empty()) {
+            let corner = point(self.area.min.x + 16.0, self.area.max.y + 4.0);
+            self.shapes.push(filled(Area::at(corner.moved(-16.0, -4.0), self.area.width(), 56.0), 0.0, Ink::Surface));
+            self.shapes.extend(legend(corner, results));
+            self.area = self.area.union(Area::at(corner, 388.0, 48.0));
+        }
+        self
+    }
+
+    /// Moves the picture so that its corner is there.
+    fn placed(&self, corner: Point) -> Self {
+        let (x, y) = (corner.x - self.area.min.x, corner.y - self.area.min.y);
+        Self { shapes: self.shapes.iter().map(|shape| shape.moved(x, y)).collect(), area: self.area.moved(x, y) }
+    }
+}
+
+/// With a legend for the results, if there are any.
+pub fn diagram(diagram: &Diagram, results: &[&Results]) -> Picture {
+    // Captions and flags stick out further than the margin that the canvas leaves.
+    let area = diagram.bounds().map_or(Area::at(Point::default(), 200.0, 60.0), |area| area.grown(18.0));
+    Picture { shapes: diagram.shapes().cloned().collect(), area }.with_legend(results)
+}
+
+pub fn close_up(whole: &Diagram, id: Id, results: &Results) -> Option<Picture> {
+    let centre = whole.containers.iter().chain(&whole.nodes).find(|glyph| glyph.id == id)?.area.centre();
+    let (bounds, [width, height]) = (whole.bounds()?, [1100.0_f32, 520.0]);
+    let within = |wanted: f32, low: f32, high: f32| wanted.min(high).max(low);
+    let corner = point(
+        within(centre.x - width / 2.0, bounds.min.x, bounds.max.x - width),
+        within(centre.y - height / 2.0, bounds.min.y - 18.0, bounds.max.y - height),
+    );
+    let area = Area::at(corner, width, height);
+    let mut near = whole.clone();
+    near.nodes.retain(|glyph| glyph.area.grown(40.0).overlaps(area));
+    near.connectors.retain(|connector| connector.bounds.overlaps(area));
+    Some(Picture { shapes: near.shapes().cloned().collect(), area }.with_legend(&[results]))
+}
+
+/// A picture that travels alone must carry its verdict.
+pub fn captioned(mut picture: Picture, headline: &str, about: &[String], fails: bool) -> Picture {
+    let about: Vec<&str> = about.iter().map(String::as_str).filter(|part| !part.is_empty()).collect();
+    let (corner, about) = (picture.area.min.moved(16.0, -58.0), about.join(" · "));
+    let (headline, about) = (HEADLINE.fit(headline, 1400.0), DETAIL.fit(&about, 1400.0));
+    picture.area =
+        picture.area.union(Area::at(corner, HEADLINE.width(&headline).max(DETAIL.width(&about)) + 16.0, 0.0));
+    picture.shapes.push(HEADLINE.text(
+        corner.moved(0.0, 26.0),
+        Anchor::Start,
+        headline,
+        if fails { Ink::Error } else { Ink::Text },
+    ));
+    picture.shapes.push(DETAIL.text(corner.moved(0.0, 48.0), Anchor::Start, about, Ink::Muted));
+    picture
+}
+
+/// The pictures in two columns, each under its caption.
+pub fn beside(pictures: &[(String, Picture)]) -> Picture {
+    let width = pictures.iter().map(|(_, picture)| picture.area.width()).fold(0.0, f32::max);
+    let mut all = Picture::default();
+    for row in pictures.chunks(2) {
+        let top = all.area.max.y;
+        for (column, (caption, picture)) in row.iter().enumerate() {
+            let corner = point(column as f32 * width, top);
+            let placed = picture.placed(corner.moved(0.0, 32.0));
+            all.shapes.push(crate::diagram::shape::NAME.text(
+                corner.moved(16.0, 22.0),
+                Anchor::Start,
+                caption,
+                Ink::Text,
+            ));
+            all.shapes.extend(placed.shapes);
+            all.area = all.area.union(placed.area);
+        }
+    }
+    all
+}
+
+pub fn ranking(results: &Results, ranked: &[(&str, Load)]) -> Picture {
+    let ranked = &ranked[..ranked.len().min(MOST_RANKED)];
+    let names = ranked.iter().map(|(name, _)| DETAIL.width(name)).fold(0.0, f32::max).min(240.0) + 14.0;
+    let mut shapes = Vec::new();
+    for (row, (name, load)) in ranked.iter().enumerate() {
+        let start = point(0.0, 12.0 + 22.0 * row as f32);
+        let held_up =
+            if load.is_held_up() { format!(" + {} blocked", print::percent(load.blocked)) } else { String::new() };
+        shapes.push(DETAIL.text(start, Anchor::Start, DETAIL.fit(name, 240.0), Ink::Text));
+        shapes.extend(load_bar(
+            Area::at(start.moved(names, -4.5), 300.0, 9.0),
+            *load,
+            heat(results, name, *load),
+            Ink::Shade,
+        ));
+        shapes.push(TITLE.text(
+            start.moved(names + 312.0, 0.0),
+            Anchor::Start,
+            print::percent(load.working) + &held_up,
+            Ink::Text,
+        ));
+    }
+    Picture { shapes, area: Area::at(Point::default(), PAGE_WIDTH, 22.0 * ranked.len() as f32 + 2.0) }
 }
 
 /// About `count` round values between the two.

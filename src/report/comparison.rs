@@ -21,6 +21,7 @@ pub fn grid(comparison: &Comparison) -> Grid {
         "Bottleneck",
         ">Cost",
     ]);
+    grid.labels = 2;
     let Some(base) = comparison.designs.first() else { return grid };
     let time = |results: &Results| results.measure(Measure::ResponseTime, None);
     let name = |design: &Design| {
@@ -40,7 +41,10 @@ pub fn grid(comparison: &Comparison) -> Grid {
                 name(design),
                 outcome(run),
                 figure(&time, Unit::Time),
-                change(results.and_then(time), first.results.as_ref().ok().and_then(time).filter(|_| design != base)),
+                change(
+                    results.and_then(time),
+                    first.results.as_ref().ok().and_then(time).filter(|_| design.name != base.name),
+                ),
                 figure(&Results::total_throughput, Unit::Rate),
                 figure(&|results| results.measure(Measure::Loss, None).filter(|lost| lost.value > 0.0), Unit::Fraction),
                 figure(&Results::largest_load, Unit::Rate),
@@ -60,7 +64,7 @@ pub fn grid(comparison: &Comparison) -> Grid {
             name(design),
             worst.unwrap_or_default(),
             Cell::figure(design.weighted(time), Unit::Time),
-            change(design.weighted(time), base.weighted(time).filter(|_| design != base)),
+            change(design.weighted(time), base.weighted(time).filter(|_| design.name != base.name)),
             Cell::figure(design.weighted(Results::total_throughput), Unit::Rate),
         ];
         row.resize(grid.headings.len(), Cell::default());
@@ -87,10 +91,12 @@ fn outcome(run: &Run) -> Cell {
 /// Of a figure that is better low.
 fn change(own: Option<Figure>, base: Option<Figure>) -> Cell {
     let Some((own, base)) = own.zip(base).filter(|(_, base)| base.value > 0.0) else { return Cell::default() };
-    let size = print::percent((own.value / base.value - 1.0).abs());
+    let change = own.value / base.value - 1.0;
+    let figure = Some((Figure { value: change, error: None }, Unit::Fraction));
+    let cell = |sign: char, tone| Cell { text: format!("{sign}{}", print::percent(change.abs())), figure, tone };
     match () {
-        () if own.exceeds(base) => Cell::words(format!("+{size}")).toned(Tone::Bad),
-        () if base.exceeds(own) => Cell::words(format!("−{size}")).toned(Tone::Good),
+        () if own.exceeds(base) => cell('+', Tone::Bad),
+        () if base.exceeds(own) => cell('−', Tone::Good),
         () => Cell::words("tie").toned(Tone::Muted),
     }
 }

@@ -2,7 +2,9 @@
 
 use super::table::{Table, Unit};
 use crate::diagram::colour::Ink;
+use crate::quantity::{Expect, Value};
 use crate::solve::figures::Figure;
+use crate::study::plot::Plot;
 use crate::study::{Finding, Judgement};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,6 +37,8 @@ pub struct Heading {
 pub struct Grid {
     pub headings: Vec<Heading>,
     pub rows: Vec<Vec<Cell>>,
+    /// How many of the first columns say what a row is about.
+    pub labels: usize,
 }
 
 impl Tone {
@@ -56,6 +60,19 @@ impl Cell {
 
     pub fn figure(figure: Option<Figure>, unit: Unit) -> Self {
         Self { text: unit.figure(figure), figure: figure.map(|figure| (figure, unit)), tone: Tone::Plain }
+    }
+
+    pub fn value(value: Value, expect: Expect) -> Self {
+        let unit = match value.time_power {
+            1.0 => Unit::Time,
+            -1.0 => Unit::Rate,
+            _ => Unit::from(expect),
+        };
+        Self {
+            text: value.print(expect),
+            figure: Some((Figure { value: value.number, error: None }, unit)),
+            tone: Tone::Plain,
+        }
     }
 
     pub fn toned(self, tone: Tone) -> Self {
@@ -80,13 +97,28 @@ impl Grid {
             title: title.trim_start_matches('>').to_owned(),
             is_figures: title.starts_with('>'),
         };
-        Self { headings: titles.iter().map(heading).collect(), rows: Vec::new() }
+        Self { headings: titles.iter().map(heading).collect(), rows: Vec::new(), labels: 1 }
+    }
+
+    /// With tabs between the cells, as spreadsheets and documents take it from the clipboard.
+    pub fn to_clipboard(&self) -> String {
+        let line = |cells: Vec<&String>| {
+            cells
+                .iter()
+                .map(|text| super::text::inert(&text.replace(char::is_control, " ")))
+                .collect::<Vec<_>>()
+                .join("\t")
+                + "\n"
+        };
+        let rows = self.rows.iter().map(|row| line(row.iter().map(|cell| &cell.text).collect()));
+        std::iter::once(line(self.headings.iter().map(|heading| &heading.title).collect())).chain(rows).collect()
     }
 
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.headings.len()).rev() {
             if self.rows.iter().all(|row| matches!(row[column].text.as_str(), "" | "–")) {
                 self.headings.remove(column);
+                self.labels -= usize::from(column < self.labels);
                 self.rows.iter_mut().for_each(|row| _ = row.remove(column));
             }
         }
@@ -121,4 +153,32 @@ pub fn requirements(judgements: &[Judgement]) -> Grid {
         ]);
     }
     grid
+}
+
+impl From<&Plot> for Grid {
+    fn from(plot: &Plot) -> Self {
+        let mut grid = Self { labels: 1 + plot.ranges.len(), ..Self::new(&["Alternative"]) };
+        let titles = plot.ranges.iter().map(|range| range.parameter.as_str()).chain([plot.sweep.measure.title()]);
+        grid.headings.extend(titles.map(|title| Heading { title: title.to_owned(), is_figures: true }));
+        grid.headings.push(Heading { title: "Outcome".into(), is_figures: false });
+        for (curve, sample) in
+            plot.curves.iter().flat_map(|curve| curve.samples.iter().map(move |sample| (curve, sample)))
+        {
+            let mut row = vec![Cell::words(&curve.name)];
+            row.extend(plot.ranges.iter().zip(sample.at).map(|(range, value)| {
+                Cell::value(Value { number: value, time_power: range.time_power }, range.expect)
+            }));
+            row.push(Cell::figure(sample.figure, Unit::of(plot.sweep.measure)));
+            row.push(Cell::words(if sample.fails { "Fails" } else { "" }));
+            grid.rows.push(row);
+        }
+        grid
+    }
+}
+
+pub fn problems(problems: &[crate::check::Problem]) -> Grid {
+    let row = |problem: &crate::check::Problem| {
+        [problem.rule.name(), &problem.message, &problem.hint].map(Cell::words).into()
+    };
+    Grid { rows: problems.iter().map(row).collect(), ..Grid::new(&["Rule", "Problem", "Hint"]) }
 }

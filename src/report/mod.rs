@@ -1,9 +1,18 @@
-//! Results in words and tables, for the terminal and the editor alike.
+//! Results in words, tables and charts, for the terminal, the editor and reports alike.
 
 pub mod changes;
 pub mod chart;
 pub mod comparison;
+mod compose;
+mod document;
 pub mod grid;
+mod inputs;
+mod method;
+pub mod sweep_chart;
 pub mod table;
 pub mod text;
 pub mod verdict;
+pub mod writers;
+
+pub use compose::{ReportPlan, report, standing_of};
+pub use document::{Report, Section, Standing};

@@ -13,13 +13,29 @@ pub enum Unit {
     Count,
 }
 
-impl Unit {
-    pub fn of(measure: Measure) -> Self {
-        match measure.expect() {
-            Expect::Time => Self::Time,
-            Expect::Rate => Self::Rate,
+impl From<Expect> for Unit {
+    fn from(expect: Expect) -> Self {
+        match expect {
+            Expect::Time | Expect::PositiveTime => Self::Time,
+            Expect::Rate | Expect::PositiveRate => Self::Rate,
             Expect::Probability => Self::Fraction,
             _ => Self::Count,
+        }
+    }
+}
+
+impl Unit {
+    pub fn of(measure: Measure) -> Self {
+        measure.expect().into()
+    }
+
+    /// What a bare number is in.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Fraction => "fraction",
+            Self::Rate => "/s",
+            Self::Time => "s",
+            Self::Count => "",
         }
     }
 

@@ -33,7 +33,8 @@ pub struct Design {
     pub name: String,
     /// In the same order of scenarios for every design.
     pub runs: Vec<Run>,
-    pub(crate) alternative: Option<Id>,
+    /// The model that it is an alternative of.
+    pub(crate) project: Model,
 }
 
 /// One design in one scenario.
@@ -47,6 +48,17 @@ pub struct Run {
     /// The results, or why there are none.
     pub results: Result<Results, SolveError>,
     pub(crate) choice: Choice,
+}
+
+impl Design {
+    /// The place of the run in that scenario, or else of the run in the commonest.
+    pub(crate) fn run_in(&self, scenario: Option<Id>) -> usize {
+        let runs = self.runs.iter().enumerate();
+        let chosen = runs.clone().find(|(_, run)| run.choice.scenario == scenario);
+        chosen
+            .or_else(|| runs.rev().max_by(|one, other| one.1.weight.total_cmp(&other.1.weight)))
+            .map_or(0, |(place, _)| place)
+    }
 }
 
 /// A model with the scenarios and requirements of all, so that none wins by being asked less.
@@ -144,7 +156,7 @@ pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> 
                 );
                 Run { scenario, weight: *weight, results: Err(SolveError::Cancelled), choice }
             };
-            designs.push(Design { name, runs: weights.iter().map(run).collect(), alternative });
+            designs.push(Design { name, runs: weights.iter().map(run).collect(), project: model.clone() });
         }
     }
     share_traffic(&cases.iter().flatten().collect::<Vec<_>>());

@@ -9,6 +9,7 @@ mod files;
 mod layers;
 mod paper_methods;
 mod product_form;
+mod reports;
 mod simulation;
 mod support;
 mod sweeps;

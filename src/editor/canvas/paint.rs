@@ -2,7 +2,7 @@
 
 use crate::diagram::colour::Ink;
 use crate::diagram::geometry::{Area, Point, point};
-use crate::diagram::shape::{self, Anchor, Shape};
+use crate::diagram::shape::{self, DASHES, Shape};
 use crate::editor::{fonts, theme};
 use egui::{Color32, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
 
@@ -52,7 +52,8 @@ pub fn convert<'a>(
     let pen = |stroke: shape::Stroke| Stroke::new((stroke.width * transform.zoom).max(0.6), colour(stroke.ink));
     let path = |points: &[Point]| points.iter().map(|point| transform.position(*point)).collect::<Vec<_>>();
     let dashes = |points: &[Pos2], stroke: shape::Stroke| {
-        egui::Shape::dashed_line(points, pen(stroke), (5.0 * transform.zoom).max(3.0), (4.0 * transform.zoom).max(3.0))
+        let [dash, gap] = DASHES.map(|length| (length * transform.zoom).max(3.0));
+        egui::Shape::dashed_line(points, pen(stroke), dash, gap)
     };
     let mut converted = Vec::new();
     for shape in shapes {
@@ -93,11 +94,7 @@ pub fn convert<'a>(
                 let size = (text.font.size * transform.zoom * 4.0).floor() / 4.0;
                 let galley =
                     painter.layout_no_wrap(text.text.clone(), fonts::font(size, text.font.bold), colour(text.ink));
-                let before = match text.anchor {
-                    Anchor::Start => 0.0,
-                    Anchor::Middle => 0.5,
-                    Anchor::End => 1.0,
-                };
+                let before = text.anchor.share_before();
                 converted.push(egui::Shape::galley(
                     transform.position(text.at) - galley.size() * vec2(before, 0.5),
                     galley,

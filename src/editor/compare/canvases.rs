@@ -44,12 +44,6 @@ pub struct Canvases {
     selected: Option<String>,
 }
 
-/// Notes would only make the designs smaller.
-fn without_notes(mut diagram: Diagram, model: &Model) -> Diagram {
-    diagram.nodes.retain(|glyph| model.node(glyph.id).is_some());
-    diagram
-}
-
 impl Canvases {
     pub fn move_camera(&mut self, command: Command) {
         match command {
@@ -67,12 +61,13 @@ impl Canvases {
             return;
         }
         let pane = |(place, alternative)| {
-            let run = comparison
-                .map(|comparison| &comparison.designs[place as usize].runs[super::shown_run(comparison, workspace)]);
+            let design = comparison.map(|comparison| &comparison.designs[place as usize]);
+            let run = design.map(|design| &design.runs[design.run_in(workspace.document.choice().scenario)]);
             let choice = run.map_or(Choice { alternative, ..workspace.document.choice() }, |run| run.choice);
             let (model, results) = (project.derive(choice), run.and_then(|run| run.results.clone().ok()));
             let scenario = choice.scenario.map(|id| format!(" · {}", project.name_of(id))).unwrap_or_default();
-            let diagram = without_notes(Diagram::of_choice(project, choice, results.as_ref()), &model);
+            let mut diagram = Diagram::of_choice(project, choice, results.as_ref());
+            diagram.drop_notes(&model);
             Pane {
                 alternative,
                 title: format!("{}{scenario}", project.design_name(alternative)),

@@ -116,15 +116,6 @@ fn verdict(ui: &mut Ui, comparison: &Comparison) {
     }
 }
 
-/// The scenario that the canvases show: the chosen one, or else the commonest.
-fn shown_run(comparison: &Comparison, workspace: &Workspace) -> usize {
-    let runs = comparison.designs[0].runs.iter().enumerate();
-    let chosen = runs.clone().find(|(_, run)| run.choice.scenario == workspace.document.choice().scenario);
-    chosen
-        .or_else(|| runs.rev().max_by(|one, other| one.1.weight.total_cmp(&other.1.weight)))
-        .map_or(0, |(place, _)| place)
-}
-
 fn figures(ui: &mut Ui, comparison: &Comparison, workspace: &mut Workspace) {
     let width = (ui.available_width() * 0.27).clamp(260.0, 400.0);
     Panel::right("comparison charts").frame(theme::panel(ui, MARGIN, 6)).resizable(false).exact_size(width).show(
@@ -144,7 +135,7 @@ fn figures(ui: &mut Ui, comparison: &Comparison, workspace: &mut Workspace) {
         },
     );
     let (count, runs) = (comparison.designs.len(), &comparison.designs[0].runs);
-    let shown = shown_run(comparison, workspace);
+    let shown = comparison.designs[0].run_in(workspace.document.choice().scenario);
     let clicked =
         widgets::grid(ui, "comparison", &comparison::grid(comparison), &|row| runs.len() > 1 && row / count == shown);
     let run = clicked.and_then(|row| runs.get(row / count));

@@ -58,7 +58,7 @@ impl Files {
         self.dialog.is_some()
     }
 
-    fn tell(&mut self, title: &'static str, text: String) {
+    pub fn tell(&mut self, title: &'static str, text: String) {
         self.dialog = Some(Dialog::Message { title, text });
     }
 }
@@ -103,6 +103,10 @@ impl Editor {
         }
     }
 
+    pub(super) fn pick_export(&mut self, context: &Context, format: crate::report::writers::Format) {
+        self.pick(context, Purpose::Export(format), None);
+    }
+
     pub(super) fn pick_alternative(&mut self, context: &Context) {
         self.pick(context, Purpose::Adopt, None);
     }
@@ -132,6 +136,11 @@ impl Editor {
         let document = &self.workspace.document;
         let named = || PathBuf::from(document.name().replace(['/', '\\', ':'], "-") + ".ron");
         let suggestion = document.path().map_or_else(named, Path::to_owned);
+        let suggestion = if let Purpose::Export(format) = purpose {
+            suggestion.with_extension(format.extension())
+        } else {
+            suggestion
+        };
         self.files.dialog =
             Some(Dialog::Picking { picker: Picker::new(context, purpose, &suggestion, self.files.native), then });
     }
@@ -187,6 +196,9 @@ impl Editor {
                     Ok(design) => self.adopt(design, &path.file_stem().unwrap_or_default().to_string_lossy()),
                     Err(error) => self.files.tell("The file cannot be opened", error.to_string()),
                 },
+                (Some(Some(path)), Purpose::Export(_)) => {
+                    self.start_export(context, super::export::Destination::File(path))
+                }
                 (Some(Some(path)), Purpose::Save) => self.save_to(context, &path, then),
                 (Some(None), _) => {}
             },

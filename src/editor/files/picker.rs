@@ -10,7 +10,6 @@ use std::time::{Duration, Instant};
 
 /// `rfd` answers a missing dialog exactly like Cancel, but sooner than any person could.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
-const EXTENSION: &str = "ron";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -18,6 +17,17 @@ pub enum Purpose {
     /// Opens a file to add it as an alternative.
     Adopt,
     Save,
+    Export(crate::report::writers::Format),
+}
+
+impl Purpose {
+    fn writes(self) -> bool {
+        matches!(self, Self::Save | Self::Export(_))
+    }
+
+    fn extension(self) -> &'static str {
+        if let Self::Export(format) = self { format.extension() } else { "ron" }
+    }
 }
 
 /// A path, or `None` for Cancel.
@@ -45,12 +55,8 @@ struct Entry {
 impl Picker {
     pub fn new(context: &Context, purpose: Purpose, suggestion: &Path, native: bool) -> Self {
         let suggestion = std::path::absolute(suggestion).unwrap_or_else(|_| suggestion.to_owned());
-        let name = suggestion
-            .file_name()
-            .filter(|_| purpose == Purpose::Save)
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
+        let name =
+            suggestion.file_name().filter(|_| purpose.writes()).unwrap_or_default().to_string_lossy().into_owned();
         let mut picker = Self {
             purpose,
             native: None,
@@ -68,13 +74,13 @@ impl Picker {
 
     fn ask_desktop(&self, context: Context) -> Receiver<Option<Choice>> {
         let (sender, receiver) = mpsc::channel();
-        let dialog =
-            rfd::FileDialog::new().add_filter("Plimsoll models", &[EXTENSION, "RON"]).set_directory(&self.folder);
+        let (own, upper) = (self.purpose.extension(), self.purpose.extension().to_uppercase());
+        let kind = if matches!(self.purpose, Purpose::Export(_)) { &upper } else { "Plimsoll models" };
+        let dialog = rfd::FileDialog::new().add_filter(kind, &[own, &upper]).set_directory(&self.folder);
         let (purpose, name) = (self.purpose, self.name.clone());
         std::thread::spawn(move || {
             let started = Instant::now();
-            let choice =
-                if purpose != Purpose::Save { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
+            let choice = if !purpose.writes() { dialog.pick_file() } else { dialog.set_file_name(name).save_file() };
             let appeared = choice.is_some() || started.elapsed() > QUICKEST_CANCEL;
             if sender.send(appeared.then_some(choice)).is_ok() {
                 context.request_repaint();
@@ -94,7 +100,9 @@ impl Picker {
         });
         self.entries = entries
             .filter(|entry| {
-                !entry.name.starts_with('.') && (!entry.is_file || entry.name.to_lowercase().ends_with(".ron"))
+                !entry.name.starts_with('.')
+                    && (!entry.is_file
+                        || entry.name.to_lowercase().ends_with(&format!(".{}", self.purpose.extension())))
             })
             .collect();
         self.entries.sort();
@@ -105,9 +113,9 @@ impl Picker {
     /// `None` until the user has answered.
     pub fn show(&mut self, context: &Context) -> Option<Choice> {
         match self.native.as_ref().map(Receiver::try_recv) {
-            Some(Ok(Some(Some(path)))) if self.purpose == Purpose::Save && path.extension().is_none() => {
+            Some(Ok(Some(Some(path)))) if self.purpose.writes() && path.extension().is_none() => {
                 // The desktop has only asked about replacing the name as typed.
-                let named = path.with_extension(EXTENSION);
+                let named = path.with_extension(self.purpose.extension());
                 return Some(Some(if named.exists() { path } else { named }));
             }
             Some(Ok(Some(choice))) => return Some(choice),
@@ -130,6 +138,7 @@ impl Picker {
         ui.heading(match self.purpose {
             Purpose::Open => "Open a model",
             Purpose::Adopt => "Add a model as an alternative",
+            Purpose::Export(_) => "Export to",
             Purpose::Save => "Save the model",
         });
         ui.add(
@@ -154,7 +163,8 @@ impl Picker {
         let verb = match self.purpose {
             Purpose::Open => "Open",
             Purpose::Adopt => "Add",
-            Purpose::Save if self.doomed.is_some() => "Replace",
+            _ if self.doomed.is_some() => "Replace",
+            Purpose::Export(_) => "Export",
             Purpose::Save => "Save",
         };
         let buttons = ui.allocate_ui_with_layout(
@@ -205,12 +215,14 @@ impl Picker {
             self.name.clear();
             return None;
         }
-        if path.extension().is_none() && (self.purpose == Purpose::Save || !path.exists()) {
-            path.set_extension(EXTENSION);
+        if path.extension().is_none() && (self.purpose.writes() || !path.exists()) {
+            path.set_extension(self.purpose.extension());
         }
         self.fault = match self.purpose {
             Purpose::Open | Purpose::Adopt if !path.exists() => Some(format!("There is no file {}.", path.display())),
-            Purpose::Save if path.exists() && self.doomed.replace(path.clone()).as_ref() != Some(&path) => {
+            Purpose::Save | Purpose::Export(_)
+                if path.exists() && self.doomed.replace(path.clone()).as_ref() != Some(&path) =>
+            {
                 Some(format!("{} exists. Replace it?", path.display()))
             }
             _ => return Some(path),

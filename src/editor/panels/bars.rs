@@ -19,6 +19,7 @@ pub fn top(ui: &mut Ui, editor: &mut Editor) {
 pub fn tools(ui: &mut Ui, editor: &mut Editor) {
     let bar = ui.max_rect().shrink2(vec2(0.0, 7.0));
     let is_comparing = editor.compare.is_open();
+    let (can_export, exporting) = (editor.can(Command::Export), editor.export.progress);
     let buttons = ui.scope_builder(UiBuilder::new().max_rect(bar).layout(Layout::right_to_left(Align::Center)), |ui| {
         let workspace = &mut editor.workspace;
         let solve = Button::new(widgets::strong(ui, "▶  Solve", theme::BODY, Ink::Inverse))
@@ -31,12 +32,17 @@ pub fn tools(ui: &mut Ui, editor: &mut Editor) {
         if solve.clicked() {
             workspace.commands.push(Command::Solve);
         }
+        let report = ui.add_enabled_ui(can_export, |ui| widgets::toggle(ui, "Report", false)).inner;
+        workspace
+            .commands
+            .extend(report.on_hover_text("Export a report or a picture").clicked().then_some(Command::Export));
         let compare = widgets::toggle(ui, "Compare", is_comparing)
             .on_hover_text("All alternatives in all scenarios, side by side");
         workspace.commands.extend(compare.clicked().then_some(Command::Compare));
         alternatives::scenarios(ui, workspace);
-        if let Status::Running { progress, .. } = workspace.analysis.status() {
-            let progress = *progress;
+        let solving =
+            if let Status::Running { progress, .. } = workspace.analysis.status() { Some(*progress) } else { None };
+        if let Some(progress) = exporting.or(solving) {
             if widgets::button(ui, "Cancel", Emphasis::Plain).clicked() {
                 workspace.commands.push(Command::CancelSolve);
             }
@@ -66,6 +72,8 @@ pub fn status(ui: &mut Ui, editor: &Editor) {
         ),
         false => (format!("{source}{state} · {:.0}%", editor.canvas.zoom() * 100.0), editor.canvas.hint()),
     };
+    let hint =
+        if editor.export.progress.is_some() { "Exporting…" } else { editor.export.notice.as_deref().unwrap_or(hint) };
     let bar = ui.max_rect();
     let used = put_text(ui, bar, Align::Max, &summary, theme::SMALL, false, Ink::Muted);
     ui.interact(used, "status".into(), egui::Sense::hover())

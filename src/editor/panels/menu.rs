@@ -23,9 +23,11 @@ pub fn bar(ui: &mut Ui, editor: &mut Editor) {
             entries(ui, editor, [New, Open]);
             ui.menu_button("Examples", |ui| entries(ui, editor, (0..EXAMPLES.len()).map(OpenExample)));
             ui.separator();
-            groups(ui, editor, &[&[Save, SaveAs], &[Quit]]);
+            groups(ui, editor, &[&[Save, SaveAs], &[Export], &[Quit]]);
         });
-        ui.menu_button("Edit", |ui| groups(ui, editor, &[&[Undo, Redo], &[Rename, Delete], &[SelectAll]]));
+        ui.menu_button("Edit", |ui| {
+            groups(ui, editor, &[&[Undo, Redo], &[CopyDiagram, CopySvg, CopyTable], &[Rename, Delete], &[SelectAll]])
+        });
         let themes = [ThemePreference::Light, ThemePreference::Dark, ThemePreference::System].map(Theme);
         ui.menu_button("View", |ui| {
             groups(ui, editor, &[&[ZoomIn, ZoomOut, ActualSize, Fit, RevealSelection], &themes])

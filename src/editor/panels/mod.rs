@@ -139,6 +139,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     panel.default_size(height).size_range(90.0..=700.0).show(ui, |ui| {
         let tab = state.tab;
         tabs(ui, &mut state.tab, workspace);
+        if !matches!(tab, Tab::Formulas | Tab::OverTime) {
+            copy_button(ui, ui.max_rect().with_max_y(ui.max_rect().top() + 36.0), workspace);
+        }
         match tab {
             Tab::Results => state.elements.show(ui, workspace, crate::report::table::elements),
             Tab::Workloads => {
@@ -193,4 +196,15 @@ fn tabs(ui: &mut Ui, current: &mut Tab, workspace: &super::Workspace) {
         bar.response.rect.bottom(),
         Stroke::new(1.0, colour(ui, Ink::Hairline)),
     );
+}
+
+/// At the right end of `bar`, if the tabs leave room for it.
+fn copy_button(ui: &mut Ui, bar: egui::Rect, workspace: &mut super::Workspace) {
+    let has_table = workspace.analysis.results().is_some() && !workspace.analysis.is_stale() && bar.width() > 700.0;
+    let mut ui = ui.new_child(
+        egui::UiBuilder::new().max_rect(bar.shrink2(vec2(8.0, 0.0))).layout(egui::Layout::right_to_left(Align::Center)),
+    );
+    if has_table && super::widgets::button(&mut ui, "Copy table", super::widgets::Emphasis::Quiet).clicked() {
+        workspace.commands.push(super::commands::Command::CopyTable);
+    }
 }

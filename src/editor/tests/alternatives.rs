@@ -7,7 +7,7 @@ const SERVER: &str = r#"Project(name: "Server", params: {"load": "5/s"},
     attachments: [(from: "In", to: "Api")])"#;
 
 impl Session {
-    fn wait_until(&mut self, is_done: impl Fn(&Editor) -> bool) {
+    pub fn wait_until(&mut self, is_done: impl Fn(&Editor) -> bool) {
         self.settle();
         while !is_done(self.editor()) {
             std::thread::sleep(std::time::Duration::from_millis(5));

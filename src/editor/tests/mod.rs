@@ -2,6 +2,7 @@
 
 mod alternatives;
 mod drawing;
+mod export;
 mod files;
 mod solving;
 

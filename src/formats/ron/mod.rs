@@ -9,7 +9,7 @@ mod writer;
 mod writer_variants;
 
 pub use places::{Places, has_comments};
-pub use writer::write;
+pub use writer::{settings, write};
 pub use writer_variants::setting_value;
 
 use super::ReadError;

@@ -49,10 +49,12 @@ pub(super) fn sections<'a>(elements: impl Iterator<Item = &'a Element>) -> Vec<S
             Element::Parameter(parameter) => {
                 (0, format!("{}: {}", quoted(&parameter.name), quantity(&parameter.value)))
             }
-            Element::Node(element) => (1, node(element)),
-            Element::Attachment(element) => (2, attachment(element)),
-            Element::Host(element) => (3, host(element)),
-            Element::Pool(element) => (4, pool(element)),
+            Element::Node(element) => {
+                (1, node(element).notes(&element.notes).at(element.at).close(element.tag().name()))
+            }
+            Element::Attachment(element) => (2, attachment(element).notes(&element.notes).close("")),
+            Element::Host(element) => (3, host(element).notes(&element.notes).frame(element.frame).close("")),
+            Element::Pool(element) => (4, pool(element).notes(&element.notes).frame(element.frame).close("")),
             Element::Note(note) => (5, Fields::default().with("text", quoted(&note.text)).at(note.at).close("")),
             Element::Alternative(element) => (6, writer_variants::alternative(element)),
             Element::Scenario(element) => (7, writer_variants::scenario(element)),
@@ -64,7 +66,18 @@ pub(super) fn sections<'a>(elements: impl Iterator<Item = &'a Element>) -> Vec<S
     sections.iter().filter(|(_, items)| !items.is_empty()).map(|(head, items)| block(head, items)).collect()
 }
 
-fn node(node: &Node) -> String {
+/// The fields that make an element what it is, as the file has them, without its name or its ends.
+pub fn settings(element: &Element) -> Vec<String> {
+    match element {
+        Element::Node(element) => node(element).0.split_off(1),
+        Element::Attachment(element) => attachment(element).0.split_off(2),
+        Element::Host(element) => host(element).0.split_off(1),
+        Element::Pool(element) => pool(element).0.split_off(1),
+        _ => Vec::new(),
+    }
+}
+
+fn node(node: &Node) -> Fields {
     let fields = Fields::named(&node.name);
     let fields = match &node.kind {
         NodeKind::Source(source) => fields
@@ -92,10 +105,10 @@ fn node(node: &Node) -> String {
         NodeKind::Delay(times) => fields.times(times),
         NodeKind::Router | NodeKind::Fork | NodeKind::Join | NodeKind::Sink => fields,
     };
-    fields.choice("routing", node.routing).notes(&node.notes).at(node.at).close(node.tag().name())
+    fields.choice("routing", node.routing)
 }
 
-fn attachment(attachment: &Attachment) -> String {
+fn attachment(attachment: &Attachment) -> Fields {
     Fields::default()
         .with("from", quoted(&attachment.from))
         .with("to", quoted(&attachment.to))
@@ -108,27 +121,19 @@ fn attachment(attachment: &Attachment) -> String {
         .number("times", &attachment.times)
         .choice("background", attachment.background)
         .number("copies", &attachment.copies)
-        .notes(&attachment.notes)
-        .close("")
 }
 
-fn host(host: &Host) -> String {
+fn host(host: &Host) -> Fields {
     Fields::named(&host.name)
         .number("cores", &host.cores)
         .number("speed", &host.speed)
         .number("cost", &host.cost)
         .scheduling(&host.scheduling, &Scheduling::Sharing)
-        .notes(&host.notes)
-        .frame(host.frame)
-        .close("")
 }
 
-fn pool(pool: &Pool) -> String {
+fn pool(pool: &Pool) -> Fields {
     Fields::named(&pool.name)
         .with("limit", quantity(&pool.limit))
         .with("members", list(&pool.members, |member| quoted(member)))
         .choice("when_full", pool.when_full)
-        .notes(&pool.notes)
-        .frame(pool.frame)
-        .close("")
 }

@@ -128,11 +128,7 @@ fn heat_map(ui: &mut Ui, plot: &Plot, curve: &Curve, x: &Scale, y: &Scale) {
     let (unit, [low, high]) = (Unit::of(plot.sweep.measure), plot.span());
     let [width, height] = [0, 1].map(|axis| plot.ranges[axis].step());
     let cell = |sample: &crate::study::plot::Sample| {
-        let ink = match sample.figure {
-            Some(figure) => Ink::ramp((figure.value - low) / (high - low)),
-            None if sample.fails => Ink::HeatWash(Heat::Critical),
-            None => Ink::Shade,
-        };
+        let ink = crate::report::sweep_chart::cell_ink(sample, [low, high]);
         let reading = if sample.fails { "overloaded".into() } else { unit.figure(sample.figure) };
         let name =
             format!("{}: {}\n{}: {}\n{reading}", x.title, (x.print)(sample.at[0]), y.title, (y.print)(sample.at[1]));
