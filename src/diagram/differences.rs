@@ -5,7 +5,7 @@ use super::geometry::{Area, Point};
 use super::shape::{Anchor, DETAIL, Font, Shape, Stroke, outlined};
 use super::{Diagram, Glyph, Subject, footprint, layout, node_area};
 use crate::check::Checker;
-use crate::model::{Alternative, Choice, Delta, Element, Id, Model};
+use crate::model::{Alternative, Choice, Delta, Element, Id, Model, Setting};
 use crate::study::Results;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -48,7 +48,7 @@ impl Diagram {
             if let Some((words, ink)) = tags.get(&glyph.id) {
                 let words = TAG.fit(words, 190.0);
                 let reach = ((TAG.width(&words) + 14.0) / 2.0 - 6.0).min(glyph.area.width() / 2.0);
-                glyph.shapes.extend(tag(glyph.area.min.moved(reach, -2.0), &words, *ink));
+                glyph.shapes.extend(tag(glyph.area.min.moved(reach, 2.0), &words, *ink));
             }
         }
         for connector in &mut self.connectors {
@@ -127,6 +127,12 @@ impl Diagram {
 
     /// All designs in one (the "150% model"). What is not in every one is dashed, and labelled with those that have it.
     pub fn overlay(project: &Model) -> Self {
+        // What an alternative merely renames is the same element.
+        let mut project = project.clone();
+        for (id, alternative) in project.clone().alternatives() {
+            let renames = alternative.deltas.iter().filter(|delta| matches!(delta, Delta::Set(_, Setting::Name(_))));
+            renames.for_each(|delta| _ = project.apply(project.reverting(id, delta)));
+        }
         let names = project.alternative_names();
         let mut members = IndexMap::<(bool, String, usize), Vec<(&str, Element)>>::new();
         for (alternative, name) in project.designs().zip(&names) {
@@ -141,7 +147,10 @@ impl Diagram {
         }
         let (mut model, mut tags, mut partial) = (Model::new(project.name()), FxHashMap::default(), Vec::new());
         for versions in members.into_values() {
-            let id = model.push(versions[0].1.clone());
+            // A host that only some designs have would otherwise stand empty.
+            let hosted =
+                versions.iter().find(|(_, element)| matches!(element, Element::Node(node) if node.host().is_some()));
+            let id = model.push(hosted.unwrap_or(&versions[0]).1.clone());
             let meaning = versions[0].1.meaning();
             let others: Vec<&str> =
                 versions.iter().filter(|(_, other)| other.meaning() != meaning).map(|(name, _)| *name).collect();

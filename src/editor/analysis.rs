@@ -7,7 +7,7 @@ use crate::study::{Case, Observer, Results, SolveError};
 use std::time::Duration;
 
 /// A simulation that merely follows an edit stops here, so that editing does not keep every core busy.
-pub const LIVE_PRECISION: f64 = 0.05;
+const LIVE_PRECISION: f64 = 0.05;
 
 pub enum Status {
     /// Nothing has been asked of this drawing.
@@ -33,6 +33,8 @@ pub struct Analysis {
     /// The drawing that `status` is about.
     subject: Option<Revision>,
     results: Option<Results>,
+    /// The design that `results` are of.
+    alternative: Option<crate::model::Id>,
     stale: bool,
     /// Counts the changes to what there is to show.
     version: u64,
@@ -48,6 +50,7 @@ impl Analysis {
             subject: None,
             results: None,
             stale: false,
+            alternative: None,
             version: 0,
         }
     }
@@ -88,6 +91,10 @@ impl Analysis {
         if self.subject != Some(document.meaning()) {
             (self.subject, self.stale, self.status) = (Some(document.meaning()), true, Status::Idle);
             self.version += 1;
+            // Grey figures help to follow an edit, but another tab's would only mislead.
+            let shown = document.choice().alternative;
+            self.results.take_if(|_| self.alternative != shown);
+            self.alternative = shown;
             if document.has_mistakes() {
                 self.status = Status::Mistakes;
             } else if !document.model().nodes().any(|(id, _)| document.checker().is_reached(id)) {

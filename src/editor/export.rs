@@ -65,6 +65,7 @@ impl Export {
     /// Returns whether to go on.
     fn form(&mut self, ui: &mut Ui, design: &str, has_alternatives: bool) -> Option<bool> {
         ui.set_width(480.0);
+        ui.visuals_mut().widgets.inactive.bg_stroke.color = theme::colour(ui, Ink::Border);
         ui.heading("Export a report");
         ui.add_space(8.0);
         widgets::section(ui, "Format");

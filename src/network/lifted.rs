@@ -92,7 +92,14 @@ impl Lifter<'_> {
                 _ => Term::Number(visit.mean_time()),
             });
             keeps_shape.push(is_fixed || matches!(time, Some(Distribution::Exp(_))));
+            let first = edges.len();
             self.add_edges(index, equations, &mut edges, &mut conditions)?;
+            // Components that share a buffer are one queue only while they send their jobs the same way.
+            let has_twins = network.nodes[visit.node]
+                .component()
+                .and_then(|own| own.buffer)
+                .is_some_and(|buffer| network.takers(buffer).len() > 1);
+            keeps_shape[index] &= !has_twins || edges[first..].iter().all(|edge| edge.weight.number().is_some());
         }
         let population = |chain: &super::Chain| match (
             self.node(network.visits[chain.start].node).map(|node| &node.kind),

@@ -25,10 +25,10 @@ pub struct Picture {
 }
 
 impl Picture {
-    fn with_legend(mut self, results: &[&Results]) -> Self {
+    pub fn with_legend(mut self, results: &[&Results]) -> Self {
         if results.iter().any(|results| results.deadlock.is_empty()) {
-            let corner = point(self.area.min.x + 16.0, self.area.max.y + 4.0);
-            self.shapes.push(filled(Area::at(corner.moved(-16.0, -4.0), self.area.width(), 56.0), 0.0, Ink::Surface));
+            let corner = point(self.area.min.x + 16.0, self.area.max.y + 10.0);
+            self.shapes.push(filled(Area::at(corner.moved(-16.0, -10.0), self.area.width(), 62.0), 0.0, Ink::Surface));
             self.shapes.extend(legend(corner, results));
             self.area = self.area.union(Area::at(corner, 388.0, 48.0));
         }
@@ -61,7 +61,9 @@ pub fn close_up(whole: &Diagram, id: Id, results: &Results) -> Option<Picture> {
     let mut near = whole.clone();
     near.nodes.retain(|glyph| glyph.area.grown(40.0).overlaps(area));
     near.connectors.retain(|connector| connector.bounds.overlaps(area));
-    Some(Picture { shapes: near.shapes().cloned().collect(), area }.with_legend(&[results]))
+    let frame =
+        Shape::Box { area: area.grown(-1.0), radius: 0.0, fill: None, stroke: Some(Stroke::solid(Ink::Hairline, 2.0)) };
+    Some(Picture { shapes: near.shapes().cloned().chain([frame]).collect(), area }.with_legend(&[results]))
 }
 
 /// A picture that travels alone must carry its verdict.

@@ -7,7 +7,7 @@ use crate::quantity::print;
 use crate::solve::figures::Figure;
 use crate::study::{Comparison, Design, Finding, Results, Run};
 
-/// The rows are grouped by scenario. With several, a last group gives the means by weight.
+/// The rows are grouped by scenario. With several, a first group gives the means by weight.
 pub fn grid(comparison: &Comparison) -> Grid {
     let mut grid = Grid::new(&[
         "Scenario",
@@ -70,6 +70,7 @@ pub fn grid(comparison: &Comparison) -> Grid {
         row.resize(grid.headings.len(), Cell::default());
         grid.rows.push(row);
     }
+    grid.rows.rotate_right(if base.runs.len() > 1 { comparison.designs.len() } else { 0 });
     grid.without_empty_columns()
 }
 

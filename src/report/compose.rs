@@ -11,7 +11,6 @@ use crate::solve::Options;
 use crate::study::plot::Plot;
 use crate::study::{self, Case, Comparison, Design, Finding, Observer, Results, SolveError, Variant, declined};
 use clap::ValueEnum;
-use std::ops::ControlFlow;
 
 /// A diagram wider or higher than this is too small to read on a page, and gets a close-up too.
 const LARGE: f32 = 1900.0;
@@ -124,14 +123,26 @@ pub fn report(
             title = crate::quantity::print::list(&models.iter().map(Model::name).collect::<Vec<_>>());
             subtitle = vec![format!("A comparison of {} designs", comparison.designs.len())];
             picture = chart::captioned(
-                chart::beside(&side_by_side(comparison, &described)),
+                chart::beside(&side_by_side(comparison, &described)).with_legend(&[results]),
                 &headline,
                 &subtitle,
                 standing != Standing::Passes,
             );
         }
-        Some(comparison) if comparison.designs.len() > 1 => details.push(comparison.verdict.clone()),
-        _ => {}
+        Some(comparison) => {
+            // It may pass here and fail in another scenario.
+            let own = comparison.designs.iter().find(|design| design.runs[0].choice.alternative == choice.alternative);
+            let elsewhere = own
+                .iter()
+                .flat_map(|design| &design.runs)
+                .filter(|run| run.choice != *choice)
+                .find_map(study::Run::failure);
+            details.extend(
+                elsewhere.map(|failure| format!("{} {failure}", if results.fails() { "It also" } else { "But it" })),
+            );
+            details.extend((comparison.designs.len() > 1).then(|| comparison.verdict.clone()));
+        }
+        None => {}
     }
     subtitle.retain(|part| !part.is_empty() && *part != title);
     let title = if title.is_empty() { "Untitled".into() } else { title };
@@ -219,7 +230,7 @@ fn design_verdict(results: &Results) -> (String, Vec<String>) {
     match (count(Finding::Met), count(Finding::Missed), results.requirements.len()) {
         (.., 0) => {}
         _ if !results.stable => details.push("It therefore meets no requirement.".into()),
-        (met, 0, all) if met == all => details.push("It meets every requirement.".into()),
+        (met, 0, all) if met == all => details.push("At this load it meets every requirement.".into()),
         (met, 0, all) => {
             details.push(format!("It meets {met} of {all} requirements. The rest are too close to call or not known."))
         }
@@ -267,7 +278,7 @@ fn bottleneck_blocks(model: &Model, results: &Results) -> Vec<Block> {
     if ranked.is_empty() {
         Vec::new()
     } else {
-        vec![Block::Paragraph(meaning.into()), Block::picture("", chart::ranking(results, &ranked))]
+        vec![Block::picture(meaning.trim_end_matches('.'), chart::ranking(results, &ranked))]
     }
 }
 
@@ -306,13 +317,8 @@ fn comparison_blocks(comparison: &Comparison, described: &Described, with_verdic
 fn sweep_blocks(project: &Model, options: &Options, observer: &dyn Observer) -> Result<Vec<Block>, SolveError> {
     let mut blocks = Vec::new();
     for (_, sweep) in project.saved_sweeps() {
-        let filled = Plot::new(project, sweep).and_then(|mut plot| {
-            study::sweep(project, &plot.plan.clone(), &plot.options(options), observer, &mut |point| {
-                plot.add(&point);
-                ControlFlow::Continue(())
-            })?;
-            Ok(plot)
-        });
+        let filled = Plot::new(project, sweep)
+            .and_then(|mut plot| plot.fill(project, options, observer, &mut |_| {}).map(|()| plot));
         let plot = match filled {
             Ok(plot) => plot,
             Err(SolveError::Cancelled) => return Err(SolveError::Cancelled),

@@ -9,6 +9,12 @@ pub(super) fn solve(network: &Network, traffic: &Traffic, options: &Options, wat
     let (options, watch) = (Options { method: Method::Auto, ..options.clone() }, &Muted(watch));
     let (simpler, mut notes) = simplify(network, &flows(network, traffic, &options, watch)?);
     let mut solution = super::solve(&simpler, traffic, &options, watch)?;
+    // Merged with closed jobs, the Sources' jobs may have been given less work than more of them would bring.
+    let heaviest = super::heaviest(super::capacity::offered_loads(network, traffic))
+        .filter(|_| network.closed_jobs() > 0 && super::is_plain(&simpler));
+    if let Some((factor, (_, load))) = solution.max_load_factor.as_mut().zip(heaviest) {
+        factor.value = factor.value.min(1.0 / load);
+    }
     if notes.is_empty() {
         notes.push(Remark::general("Nothing needed simplifying."));
     }

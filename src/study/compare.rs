@@ -48,6 +48,8 @@ pub struct Run {
     /// The results, or why there are none.
     pub results: Result<Results, SolveError>,
     pub(crate) choice: Choice,
+    /// The checker's first.
+    pub(crate) warning: Option<String>,
 }
 
 impl Design {
@@ -62,16 +64,34 @@ impl Design {
 }
 
 /// A model with the scenarios and requirements of all, so that none wins by being asked less.
-fn on_equal_terms(model: &Model, all: &[Model]) -> Model {
-    let mut model = model.clone();
-    for (_, element) in all.iter().flat_map(Model::elements) {
-        let is_new = match element {
-            Element::Scenario(scenario) => model.scenarios().all(|(_, own)| own.name != scenario.name),
-            Element::Requirement(requirement) => model.requirements().all(|(_, own)| own != requirement),
-            _ => false,
-        };
-        if is_new {
-            model.push(element.clone());
+fn on_equal_terms(original: &Model, all: &[Model]) -> Model {
+    let mut model = original.clone();
+    // Last to first, so that of several scenarios with one name, the first's values stand.
+    for (_, scenario) in all.iter().rev().flat_map(Model::scenarios) {
+        let own = model.scenarios().find(|(_, own)| own.name == scenario.name).map(|(id, _)| id);
+        let id = own.unwrap_or_else(|| model.push(scenario.clone()));
+        model.apply(model.altering(id, |element| {
+            scenario.values.iter().for_each(|value| element.forget(&value.name));
+            if let Element::Scenario(own) = element {
+                own.values.extend(scenario.values.iter().cloned());
+            }
+        }));
+    }
+    for other in all.iter().filter(|other| !std::ptr::eq(*other, original)) {
+        for (_, requirement) in other.requirements() {
+            // A limit means what it means in its own file.
+            let (mut requirement, parameters) = (requirement.clone(), other.parameter_values());
+            for limit in requirement
+                .at_least
+                .iter_mut()
+                .chain(&mut requirement.at_most)
+                .filter(|limit| !limit.names().is_empty())
+            {
+                parameters.value(limit).into_iter().for_each(|value| *limit = value.quantity());
+            }
+            if model.requirements().all(|(_, own)| *own != requirement) {
+                model.push(requirement);
+            }
         }
     }
     model
@@ -135,6 +155,13 @@ pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> 
                 unused.map(|value| format!("{title} has no parameter {}, which {} sets.", value.name, scenario.name)),
             );
         }
+        let is_overruled = |(id, own): &(Id, &Scenario)| {
+            model.scenario(*id).is_some_and(|shared| own.values.iter().any(|value| !shared.values.contains(value)))
+        };
+        let overruled = original.scenarios().filter(is_overruled);
+        notes.extend(overruled.map(|(_, own)| {
+            format!("{title} has other values for {}. Those of the earlier file were used.", own.name)
+        }));
         for alternative in model.designs() {
             let wanted = match (models.len(), model.alternatives().next()) {
                 (_, None) => title.clone(),
@@ -154,7 +181,7 @@ pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> 
                         .and_then(Case::compile)
                         .map(|case| Case { scenario: scenario.clone(), ..case }),
                 );
-                Run { scenario, weight: *weight, results: Err(SolveError::Cancelled), choice }
+                Run { scenario, weight: *weight, results: Err(SolveError::Cancelled), choice, warning: None }
             };
             designs.push(Design { name, runs: weights.iter().map(run).collect(), project: model.clone() });
         }
@@ -164,6 +191,7 @@ pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> 
     let (done, count) = (AtomicUsize::new(0), cases.len());
     let runs: Vec<&mut Run> = designs.iter_mut().flat_map(|design| &mut design.runs).collect();
     runs.into_par_iter().zip(cases).for_each(|(run, case)| {
+        run.warning = case.as_ref().ok().and_then(|case| Some(case.warnings.first()?.message.clone()));
         run.results = case.and_then(|case| case.solve(options, &Quiet(observer)));
         observer.progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
     });

@@ -4,6 +4,7 @@ use super::{Case, SolveError, Variant, declined};
 use crate::model::{Measure, Model};
 use crate::network::lifted::{self, Lifted, Lifter};
 use crate::network::{Centre, Equations, NodeKind, Part, overlay};
+use crate::quantity::Expect;
 use crate::quantity::symbolic::{Graph, MOST_SERVERS, Notation, ONE, Operator, Program, Term};
 use crate::solve::figures::Quality;
 use crate::solve::{self, Concern, FULL, Refusal, Remark, exponential};
@@ -116,9 +117,9 @@ pub fn formulas(model: &Model, variant: &Variant) -> Result<Formulas, SolveError
     let centres = network.centres();
     for centre in centres.iter().filter(|centre| !lifted.keeps_product_form(network, centre)) {
         let is_listed = remarks.iter().any(|remark| remark.about == Some(centre.part));
-        remarks.extend(
-            (!is_listed).then(|| Remark::about(centre.part, "is taken to have one exponential time for all classes.")),
-        );
+        remarks.extend((!is_listed).then(|| {
+            Remark::about(centre.part, "is taken to be one queue with one exponential time, whatever the parameters.")
+        }));
     }
     let mut writer = Writer {
         graph,
@@ -133,15 +134,24 @@ pub fn formulas(model: &Model, variant: &Variant) -> Result<Formulas, SolveError
         return Err(too_long());
     }
     let outputs: Vec<Term> = loads.iter().copied().chain(writer.written.iter().map(|(_, term)| *term)).collect();
-    let values =
-        Program::new(graph, symbols.len(), &outputs).run(&symbols.iter().map(|(_, value)| *value).collect::<Vec<_>>());
+    let now = |terms: &[Term]| {
+        Program::new(graph, symbols.len(), terms).run(&symbols.iter().map(|(_, value)| *value).collect::<Vec<_>>())
+    };
+    let values = now(&outputs);
+    let can_vanish = lifted
+        .conditions
+        .iter()
+        .filter(|condition| matches!(condition.expect, Some(Expect::Probability | Expect::Amount | Expect::Rate)));
+    if now(&can_vanish.map(|condition| condition.term).collect::<Vec<_>>()).iter().any(|value| value.abs() < 1e-14) {
+        remarks.push(Remark::general(
+            "A share, a rate or a number of calls is zero now. The formulas hold only while it stays zero.",
+        ));
+    }
     let has_values = values[..loads.len()].iter().all(|load| *load < FULL)
         && centres.iter().all(|centre| network.servers(centre) <= MOST_SERVERS);
 
     let mut notes: Vec<String> = remarks.iter().map(|remark| case.sentence(remark)).collect();
-    notes.push(
-        "They hold while every ρ is below 1, and every attachment that is taken now has a share above zero.".into(),
-    );
+    notes.push("They hold while every ρ is below 1.".into());
     if writer.written.iter().any(|(formula, _)| formula.text.contains("P₀(")) {
         notes.push(
             "With m replicas, C(m, ρ) is the chance that a job waits (Erlang's C), and P₀(m, ρ) that none is there."

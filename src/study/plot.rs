@@ -1,13 +1,15 @@
 //! One measure of a sweep as curves or a heat map, with the places worth pointing at.
 
 use super::sweep::Range;
-use super::{SolveError, SweepPlan, SweepPoint, Variant, declined};
+use super::{Case, Observer, SolveError, SweepPlan, SweepPoint, Variant, declined};
 use crate::model::{Measure, Model, Sweep};
 use crate::solve::figures::{Figure, Quality};
-use crate::solve::{Method, Options};
+use crate::solve::{Concern, Method, Options, obstacle};
 
 /// More would not show on any screen or page.
 pub const MOST_POINTS: usize = 40_000;
+/// As fine as a curve can be read.
+const PRECISION: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct Plot {
@@ -109,12 +111,37 @@ impl Plot {
         })
     }
 
-    /// Only a simulation gives percentiles.
-    pub fn options(&self, wanted: &Options) -> Options {
-        Options {
-            method: if self.sweep.measure.is_percentile() { Method::Simulation } else { wanted.method },
-            ..wanted.clone()
+    /// Solves every point, and calls `on_point` after each.
+    pub fn fill(
+        &mut self,
+        model: &Model,
+        options: &Options,
+        observer: &dyn Observer,
+        on_point: &mut dyn FnMut(&Self),
+    ) -> Result<(), SolveError> {
+        // Only a simulation gives percentiles.
+        let method = if self.sweep.measure.is_percentile() { Method::Simulation } else { options.method };
+        let options = Options { method, precision: options.precision.max(PRECISION), ..options.clone() };
+        // Designs that may need simulating come last, so that they do not hold up the rest.
+        let is_quick = |place: &usize| {
+            let case = self.plan.variants[*place].choice(model).and_then(|choice| Case::new(model, choice));
+            case.is_ok_and(|case| {
+                case.traffic().is_ok_and(|traffic| obstacle(&case.network, traffic, Concern::Everything).is_none())
+            })
+        };
+        let (quick, slow): (Vec<usize>, Vec<usize>) = (0..self.curves.len()).partition(is_quick);
+        for places in [quick, slow].into_iter().filter(|places| !places.is_empty()) {
+            let plan = SweepPlan {
+                variants: places.iter().map(|place| self.plan.variants[*place].clone()).collect(),
+                ..self.plan.clone()
+            };
+            super::sweep(model, &plan, &options, observer, &mut |point| {
+                self.add(&SweepPoint { variant: places[point.variant], ..point });
+                on_point(self);
+                std::ops::ControlFlow::Continue(())
+            })?;
         }
+        Ok(())
     }
 
     pub fn add(&mut self, point: &SweepPoint) {

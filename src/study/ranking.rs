@@ -14,10 +14,13 @@ impl Run {
         self.scenario.as_ref().map(|name| format!(" in {name}")).unwrap_or_default()
     }
 
-    fn failure(&self) -> Option<String> {
+    pub(crate) fn failure(&self) -> Option<String> {
         let when = self.when();
         let results = match &self.results {
             Ok(results) => results,
+            Err(super::SolveError::Mistakes(problems)) => {
+                return Some(format!("has a mistake{when}: {}", problems.first()?.message));
+            }
             Err(error) => return Some(format!("cannot be analysed{when}. {error}")),
         };
         match results.requirements.iter().find(|judgement| judgement.finding == Finding::Missed) {
@@ -32,14 +35,15 @@ impl Run {
 }
 
 impl Design {
-    /// The mean of a figure over the scenarios, by their weights. Absent unless all that have weight have it.
+    /// The mean of a figure over the scenarios, by their weights. Those without any load do not count, and the rest must all have it.
     pub(crate) fn weighted(&self, figure: impl Fn(&Results) -> Option<Figure>) -> Option<Figure> {
-        let parts = self
-            .runs
-            .iter()
-            .filter(|run| run.weight > 0.0)
-            .map(|run| Some((run.weight, figure(run.results.as_ref().ok()?)?)));
-        parts.collect::<Option<Vec<_>>>().map(Figure::blend)
+        let is_idle =
+            |run: &Run| run.results.as_ref().is_ok_and(|results| results.total_throughput() == Figure::exact(0.0));
+        let runs = self.runs.iter().filter(|run| run.weight > 0.0 && !is_idle(run));
+        let total = Some(runs.clone().map(|run| run.weight).sum::<f64>()).filter(|total| *total > 0.0)?;
+        runs.map(|run| Some((run.weight / total, figure(run.results.as_ref().ok()?)?)))
+            .collect::<Option<Vec<_>>>()
+            .map(Figure::blend)
     }
 
     fn results(&self) -> impl Iterator<Item = (&Run, &Results)> {
@@ -52,6 +56,17 @@ impl Design {
         pairs.into_iter().find_map(|(rival, ((run, own), (_, other)))| {
             let both = |measure| own.measure(measure, None).zip(other.measure(measure, None));
             let (when, name) = (run.when(), &rival.name);
+            let lacking = other.workloads.keys().find(|workload| !own.workloads.contains_key(*workload));
+            if let Some(lacking) =
+                lacking.filter(|_| own.workloads.keys().all(|workload| other.workloads.contains_key(workload)))
+            {
+                let is_made_up = !own.has_closed_jobs
+                    && !other.has_closed_jobs
+                    && own.offered_rate >= (1.0 - SHORTFALL) * other.offered_rate;
+                if !is_made_up {
+                    return Some(format!("leaves out {lacking}, which {name} serves."));
+                }
+            }
             if let Some((lost, least)) = both(Measure::Loss)
                 .filter(|(lost, least)| lost.exceeds(Figure { value: least.value + SHORTFALL, ..*least }))
             {
@@ -119,6 +134,8 @@ pub(super) fn rank(designs: Vec<Design>) -> Comparison {
 
     let (leaders, verdict) = decide(&designs, &running);
     for design in &leaders {
+        let warning = design.runs.iter().find_map(|run| run.warning.as_ref());
+        notes.extend(warning.map(|warning| format!("{} has a warning: {warning}", design.name)));
         let unsure = design
             .results()
             .flat_map(|(run, results)| results.requirements.iter().map(move |judgement| (run, judgement)));

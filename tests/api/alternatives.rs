@@ -209,3 +209,28 @@ fn the_commands_choose_variants_and_exit_with_1_on_a_miss() {
     assert_eq!((files.status, &files.json()["best"]), (0, &"Pipeline compiler".into()));
     assert_eq!(run(&["compare", shop, "--set", "load=99/s"]).status, 1);
 }
+
+#[test]
+fn files_are_compared_on_equal_terms() {
+    let file = |name: &str, work: f64, rest: &str| {
+        let mut model = project(&format!(r#"name: "{name}", {rest}"#));
+        model.set_parameter("work", &work.to_string()).unwrap();
+        model
+    };
+    let peak = |load: u32| {
+        format!(r#"scenarios: [(name: "Off", params: {{"load": 0}}), (name: "Peak", params: {{"load": {load}}})]"#)
+    };
+    let comparison =
+        plimsoll::compare(&[file("Fast", 0.05, &peak(9)), file("Slow", 0.1, &peak(1))], &Options::default(), &())
+            .unwrap();
+    assert!(
+        comparison.verdict.starts_with("Fast is best, with a mean response time of 90.9 ms against 1 s"),
+        "{}",
+        comparison.verdict
+    );
+
+    // The limit is 50 ms for both, although the second file's `work` is another.
+    let strict = file("Strict", 0.05, r#"requirements: [(measure: ResponseTime, at_most: "work")]"#);
+    let comparison = plimsoll::compare(&[strict, file("Lax", 0.1, "")], &Options::default(), &()).unwrap();
+    assert_eq!(comparison.verdict, "No design passes.");
+}

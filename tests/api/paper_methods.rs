@@ -153,3 +153,34 @@ fn with_many_users_the_fluid_limit_is_the_exact_answer() {
     }
     assert_eq!(refusal(Method::Fluid, &example("fork-and-join")).1.matches("in parallel").count(), 1);
 }
+
+/// Under Sharing only the means matter, so two workloads of equal work get equal shares.
+#[test]
+fn the_equations_share_a_host_whatever_the_spread() {
+    let nodes = r#"Users(name: "U", class: "u", count: 50, think: Exp(1)), Users(name: "V", class: "v", count: 50, think: Exp(1)),
+        Component(name: "A", time: Exp(0.1), host: "H"), Component(name: "B", time: Erlang(mean: 0.1, stages: 4), host: "H")"#;
+    let course =
+        plimsoll::over_time(&model(nodes, "U>A; A>U; V>B; B>V", r#"hosts: [(name: "H")]"#), &Variant::default(), &())
+            .unwrap();
+    assert!(["A", "B"].iter().all(|name| (course.throughputs[*name].last().unwrap() - 5.0).abs() < 0.01));
+}
+
+/// 1000 jobs drain at 10 − 9 a second.
+#[test]
+fn a_backlog_is_followed_until_it_has_drained() {
+    let nodes = r#"Source(name: "In", rate: 9), Buffer(name: "B", initial: {"job": 1000}), Component(name: "A", time: Exp(0.1))"#;
+    let course = plimsoll::over_time(&model(nodes, "In>B; B>A", ""), &Variant::default(), &()).unwrap();
+    assert!(
+        course.settled
+            && (course.times.last().unwrap() - 1000.0).abs() < 2.0
+            && (course.jobs["A"].last().unwrap() - 0.9).abs() < 1e-3
+    );
+}
+
+#[test]
+fn formulas_that_leave_out_a_branch_of_share_zero_say_so() {
+    let mut model = example("shop");
+    model.set_parameter("hit_rate", "100%").unwrap();
+    let formulas = plimsoll::formulas(&model, &Variant::default()).unwrap();
+    assert!(formulas.quality == Quality::Approximate && formulas.notes[0].contains("only while it stays zero"));
+}

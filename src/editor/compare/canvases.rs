@@ -20,7 +20,8 @@ use egui::{Align, Panel, Rect, Response, Sense, Ui, Vec2, WidgetInfo, WidgetType
 use std::collections::BTreeSet;
 
 const HEADER: f32 = 30.0;
-const SHOWN_AT_FIRST: usize = 4;
+/// At first, only as many designs are shown as leave each this wide, so that its names can be read.
+const NARROWEST: f32 = 500.0;
 
 struct Pane {
     alternative: Option<Id>,
@@ -35,7 +36,8 @@ pub struct Canvases {
     panes: Vec<Pane>,
     /// The drawing, the comparison's version and the mode that the panes show.
     shown: Option<(Revision, u64, bool)>,
-    is_overlay: bool,
+    pub is_overlay: bool,
+    shown_at_first: usize,
     /// The designs that the user has switched on or off.
     toggled: BTreeSet<Option<Id>>,
     /// It looks through a pane whose corner is the origin.
@@ -92,7 +94,7 @@ impl Canvases {
     }
 
     fn is_visible(&self, place: usize, alternative: Option<Id>) -> bool {
-        self.is_overlay || (place < SHOWN_AT_FIRST) != self.toggled.contains(&alternative)
+        self.is_overlay || (place < self.shown_at_first) != self.toggled.contains(&alternative)
     }
 
     fn controls(&mut self, ui: &mut Ui, project: &Model) {
@@ -112,6 +114,7 @@ impl Canvases {
     }
 
     pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, comparison: Option<&Comparison>, version: u64) {
+        self.shown_at_first = ((ui.available_width() / NARROWEST) as usize).max(2);
         Panel::top("compare controls").frame(theme::panel(ui, theme::MARGIN, 0)).exact_size(48.0).show(ui, |ui| {
             let bar = ui.max_rect();
             let results: Vec<&Results> = self.panes.iter().filter_map(|pane| pane.results.as_ref()).collect();

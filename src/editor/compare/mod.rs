@@ -92,6 +92,10 @@ impl View {
         let (designs, scenarios) = (project.designs().count(), project.scenarios().count());
         let rows = designs * if scenarios > 1 { scenarios + 1 } else { 1 };
         let height = (ui.available_height() * 0.42).min(44.0 + theme::ROW * rows.max(6) as f32);
+        // The overlay is about structure, and needs the room.
+        if self.canvases.is_overlay {
+            return self.canvases.show(ui, workspace, comparison, self.live.version);
+        }
         Panel::bottom(egui::Id::new(("comparison", rows)))
             .frame(theme::panel(ui, 8, 4))
             .resizable(true)
@@ -135,9 +139,10 @@ fn figures(ui: &mut Ui, comparison: &Comparison, workspace: &mut Workspace) {
         },
     );
     let (count, runs) = (comparison.designs.len(), &comparison.designs[0].runs);
-    let shown = comparison.designs[0].run_in(workspace.document.choice().scenario);
+    // With several scenarios, the means by weight come first.
+    let shown = 1 + comparison.designs[0].run_in(workspace.document.choice().scenario);
     let clicked =
         widgets::grid(ui, "comparison", &comparison::grid(comparison), &|row| runs.len() > 1 && row / count == shown);
-    let run = clicked.and_then(|row| runs.get(row / count));
+    let run = clicked.and_then(|row| runs.get((row / count).checked_sub(1)?));
     workspace.commands.extend(run.map(|run| Command::Project(ProjectCommand::ShowScenario(run.choice.scenario))));
 }

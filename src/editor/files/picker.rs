@@ -146,9 +146,11 @@ impl Picker {
         );
         let mut confirmed = self.list(ui);
         let id = egui::Id::new("file name");
-        // A new dialog is first laid out unseen, and cannot take the keyboard then.
-        if !ui.is_sizing_pass() && std::mem::take(&mut self.wants_focus) {
+        // A dialog cannot take the keyboard while it is laid out unseen, or while the one before it is still on top.
+        self.wants_focus &= !ui.memory(|memory| memory.has_focus(id));
+        if self.wants_focus {
             widgets::focus_and_select(ui.ctx(), id, &self.name);
+            ui.ctx().request_repaint();
         }
         let field = ui.add(widgets::text_edit(&mut self.name, id).hint_text("File name or path"));
         widgets::name(&field, "File name");

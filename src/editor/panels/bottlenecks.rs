@@ -28,7 +28,15 @@ fn statement(ui: &mut Ui, headline: &str, detail: &str, ink: Ink) {
 }
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
-    ui.set_min_height(LEAST_HEIGHT.min(ui.ctx().content_rect().height() * 0.28));
+    let (id, top) = (ui.id().with("height"), ui.cursor().top());
+    let before = ui.data(|data| data.get_temp::<f32>(id)).filter(|_| workspace.analysis.is_running());
+    ui.set_min_height(before.unwrap_or(LEAST_HEIGHT.min(ui.ctx().content_rect().height() * 0.28)));
+    contents(ui, workspace);
+    let height = ui.min_rect().bottom() - top;
+    ui.data_mut(|data| data.insert_temp(id, height));
+}
+
+fn contents(ui: &mut Ui, workspace: &mut Workspace) {
     widgets::section(ui, "Bottlenecks");
     let analysis = &workspace.analysis;
     let (mut chosen, mut way_out) = (None, None);
@@ -147,6 +155,9 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
             theme::BODY,
             tone.ink(),
         ));
+        if workspace.model().scenarios().count() > usize::from(workspace.document.choice().scenario.is_some()) {
+            widgets::remark(ui, "At this load only. Compare judges every scenario.");
+        }
     }
     for note in results.notes.iter().filter(|_| !stale) {
         ui.add_space(6.0);

@@ -53,7 +53,9 @@ impl Panel {
             if course.jobs.len() > names.len() { " The fullest and the selected elements are shown." } else { "" };
         widgets::remark(
             ui,
-            format!("Approximate · fluid limit: jobs wait only where all replicas are always busy.{ending}{others}"),
+            format!(
+                "Approximate · fluid limit. It leaves out all waiting that chance causes, so it settles below the true averages under Results.{ending}{others}"
+            ),
         );
         let (series, y) = match self.shows_throughput {
             true => (&course.throughputs, Scale { title: "Throughput", print: &print::rate }),
@@ -66,9 +68,17 @@ impl Panel {
             Line::new(*name, points).color(colour(ui, Ink::series(place))).width(2.0)
         };
         let lines: Vec<Line> = names.iter().enumerate().map(line).collect();
+        // The last of the settling is too slight to see.
+        let moves = |place: &usize| {
+            names
+                .iter()
+                .any(|name| series[*name].last().is_some_and(|last| (series[*name][*place] - last).abs() > 0.004 * top))
+        };
+        let end = (0..course.times.len()).rfind(moves).map_or(f64::INFINITY, |place| 1.4 * course.times[place]);
+        let end = if end > 0.0 { end.min(peak(&course.times)) } else { peak(&course.times) };
         let x = Scale { title: "Time since the start", print: &print::time };
         plot::fixed(ui, "over time", &x, &y).show(ui, |plot| {
-            plot.set_plot_bounds(PlotBounds::from_min_max([0.0, 0.0], [peak(&course.times).max(1e-9), 1.08 * top]));
+            plot.set_plot_bounds(PlotBounds::from_min_max([0.0, 0.0], [end.max(1e-9), 1.08 * top]));
             lines.into_iter().for_each(|line| plot.line(line));
         });
     }

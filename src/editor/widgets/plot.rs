@@ -14,7 +14,7 @@ pub struct Scale<'a> {
 
 fn marks(input: GridInput, count: usize) -> Vec<GridMark> {
     let (low, high) = input.bounds;
-    chart::ticks(low, high, count).into_iter().map(|value| GridMark { value, step_size: (high - low) / 2.0 }).collect()
+    chart::ticks(low, high, count).into_iter().map(|value| GridMark { value, step_size: 4.0 * (high - low) }).collect()
 }
 
 /// A plot that stays where its caller puts it, with round ticks and figures in their units.
@@ -26,6 +26,7 @@ pub fn fixed<'a>(ui: &mut Ui, salt: &str, x: &'a Scale, y: &'a Scale) -> Plot<'a
         ),
         HoverPosition::Elsewhere { .. } => None,
     };
+    let count = ((ui.available_width() - 70.0) / 80.0).clamp(2.0, 7.0) as usize;
     Plot::new(salt)
         .allow_zoom(false)
         .allow_drag(false)
@@ -36,7 +37,7 @@ pub fn fixed<'a>(ui: &mut Ui, salt: &str, x: &'a Scale, y: &'a Scale) -> Plot<'a
         .show_crosshair(false)
         .grid_color(colour(ui, Ink::Hairline))
         .grid_fade(0.0)
-        .x_grid_spacer(|input| marks(input, 7))
+        .x_grid_spacer(move |input| marks(input, count))
         .y_grid_spacer(|input| marks(input, 4))
         .x_axis_formatter(move |mark, _| (x.print)(mark.value))
         .y_axis_formatter(move |mark, _| (y.print)(mark.value) + "\u{2002}")

@@ -225,7 +225,16 @@ impl<'a> Flow<'a> {
                 heading.title.split(' ').map(|word| self.typesetter.width(word, Font { size: 1.0, bold: true }));
             cells.chain(words).fold(0.0, f32::max) + 1.1
         };
-        let natural: Vec<f32> = grid.headings.iter().enumerate().map(natural).collect();
+        let mut natural: Vec<f32> = grid.headings.iter().enumerate().map(natural).collect();
+        // Headings stay on one line if there is room.
+        let titles = grid
+            .headings
+            .iter()
+            .map(|heading| self.typesetter.width(&heading.title, Font { size: 1.0, bold: true }) + 1.1);
+        let unbroken: Vec<f32> = natural.iter().zip(titles).map(|(width, title)| width.max(title)).collect();
+        if unbroken.iter().sum::<f32>() * 7.7 <= room {
+            natural = unbroken;
+        }
         // Figures never wrap. Words do, but only after the text has become a little smaller.
         let capped = |cap: f32| {
             natural
@@ -246,25 +255,25 @@ impl<'a> Flow<'a> {
     fn table(&mut self, grid: &Grid) {
         let (size, widths) = self.columns(grid);
         let typesetter = self.typesetter;
-        let set = |cells: Vec<(&str, bool, Ink)>| {
-            let (mut shapes, mut left, mut most) = (Vec::new(), MARGIN, 1);
-            for (((text, bold, ink), width), heading) in cells.into_iter().zip(&widths).zip(&grid.headings) {
-                let (font, room) = (Font { size, bold }, width - size);
-                let mut lines = typesetter.wrap(text, font, room.max(size));
-                if lines.len() > MOST_LINES {
-                    lines.splice(MOST_LINES.., ["…".to_owned()]);
-                }
-                most = most.max(lines.len());
-                let (x, anchor) = if heading.is_figures { (left + room, Anchor::End) } else { (left, Anchor::Start) };
-                shapes.extend(
-                    lines.into_iter().enumerate().map(|(row, line)| {
+        let set =
+            |cells: Vec<(&str, bool, Ink)>| {
+                let (mut shapes, mut left, mut most) = (Vec::new(), MARGIN, 1);
+                for (((text, bold, ink), width), heading) in cells.into_iter().zip(&widths).zip(&grid.headings) {
+                    let (font, room) = (Font { size, bold }, width - size);
+                    let mut lines = typesetter.wrap(text, font, room.max(size));
+                    if lines.len() > MOST_LINES {
+                        lines.splice(MOST_LINES.., ["…".to_owned()]);
+                    }
+                    most = most.max(lines.len());
+                    let end = left + room - if left + width < PORTRAIT.x - MARGIN { size / 2.0 } else { GAP - size };
+                    let (x, anchor) = if heading.is_figures { (end, Anchor::End) } else { (left, Anchor::Start) };
+                    shapes.extend(lines.into_iter().enumerate().map(|(row, line)| {
                         font.text(point(x, 2.5 + (row as f32 + 0.5) * size * 1.3), anchor, line, ink)
-                    }),
-                );
-                left += width;
-            }
-            (shapes, 5.0 + most as f32 * size * 1.3)
-        };
+                    }));
+                    left += width;
+                }
+                (shapes, 5.0 + most as f32 * size * 1.3)
+            };
         let header = set(grid.headings.iter().map(|heading| (heading.title.as_str(), true, Ink::Muted)).collect());
         for (index, row) in grid.rows.iter().enumerate() {
             let row =

@@ -208,7 +208,10 @@ impl Typesetter {
 
     /// Breaks at spaces and after wide letters, and inside a word only if that is wider than a line.
     pub fn wrap(&self, text: &str, font: crate::diagram::shape::Font, room: f32) -> Vec<String> {
-        let text = super::printable(text);
+        // A unit stays with its number.
+        let text = ["ms", "µs"]
+            .iter()
+            .fold(super::printable(text), |text, unit| text.replace(&format!(" {unit} "), &format!("\u{a0}{unit} ")));
         let (mut lines, mut line, mut used) = (Vec::new(), String::new(), 0.0);
         for word in text
             .split_inclusive(|letter: char| letter == ' ' || unicode_width::UnicodeWidthChar::width(letter) == Some(2))
@@ -228,6 +231,6 @@ impl Typesetter {
             }
         }
         lines.push(line);
-        lines
+        lines.iter().map(|line| line.replace('\u{a0}', " ")).collect()
     }
 }

@@ -19,6 +19,16 @@ pub fn obstacle(network: &Network, traffic: &Traffic) -> Option<Remark> {
     by_speed.or_else(|| super::obstacle(network, traffic, Concern::Structure))
 }
 
+fn is_shared(network: &Network, centre: &Centre) -> bool {
+    matches!(network.scheduling(centre), Scheduling::Sharing | Scheduling::LcfsPreemptive | Scheduling::TimeSliced(_))
+}
+
+fn ranks(network: &Network, centre: &Centre) -> bool {
+    let priority = |visit: &usize| network.visits[*visit].priority;
+    matches!(network.scheduling(centre), Scheduling::Priority | Scheduling::Preemptive)
+        && centre.visits.iter().any(|visit| priority(visit) != priority(&centre.visits[0]))
+}
+
 fn decline(obstacle: Remark) -> super::Refusal {
     super::Refusal::Declined(vec![Remark::general("The fluid model does not apply."), obstacle])
 }
@@ -69,21 +79,14 @@ pub(super) fn solve(network: &Network, traffic: &Traffic) -> Answer {
             ));
         }
         for centre in &full {
-            let is_shared = matches!(
-                network.scheduling(centre),
-                Scheduling::Sharing | Scheduling::LcfsPreemptive | Scheduling::TimeSliced(_)
-            );
-            let priority = |visit: &usize| network.visits[*visit].priority;
-            if matches!(network.scheduling(centre), Scheduling::Priority | Scheduling::Preemptive)
-                && centre.visits.iter().any(|visit| priority(visit) != priority(&centre.visits[0]))
-            {
+            if ranks(network, centre) {
                 return Err(decline(Remark::about(
                     centre.part,
                     "is saturated, and serves some classes before others.",
                 )));
             }
             // Sharing stretches every visit by one factor; a line makes every visit wait equally long.
-            let weight = |visit: &usize| if is_shared { times[*visit] } else { 1.0 };
+            let weight = |visit: &usize| if is_shared(network, centre) { times[*visit] } else { 1.0 };
             let total: f64 = centre.visits.iter().map(|visit| chain.visits[*visit] * weight(visit)).sum();
             centre
                 .visits

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 const MOST_STAGES: u32 = 20;
 const MOST_SAMPLES: usize = 512;
 /// Steps times equations.
-const MOST_WORK: f64 = 2e8;
-/// It has settled when the jobs move by less than this share of themselves in the time of one request.
-const SETTLED: f64 = 1e-5;
+const MOST_WORK: f64 = 5e7;
+/// It has settled when less than this share of the flow is out of balance.
+const SETTLED: f64 = 1e-6;
 
 pub struct Sample {
     pub time: f64,
@@ -79,6 +79,8 @@ fn landings(
 struct Equations {
     stages: Vec<Stage>,
     servers: Vec<f64>,
+    /// For each centre, whether it serves all its jobs at once.
+    is_shared: Vec<bool>,
     inflow: Vec<f64>,
     start: Vec<f64>,
 }
@@ -125,31 +127,52 @@ impl Equations {
                 .into_iter()
                 .for_each(|(stage, chance)| all[stage] += amount * chance);
         }
-        Self { stages, servers: centres.iter().map(|centre| network.servers(centre)).collect(), inflow, start }
-    }
-
-    /// How fast jobs finish each stage. The servers that later stages leave free are shared by the first stages.
-    fn flows(&self, jobs: &[f64]) -> Vec<f64> {
-        let (mut free, mut wanted) = (self.servers.clone(), vec![0.0; self.servers.len()]);
-        for (stage, jobs) in self.stages.iter().zip(jobs) {
-            stage
-                .centre
-                .into_iter()
-                .for_each(|centre| if stage.is_first { wanted[centre] += jobs } else { free[centre] -= jobs });
+        Self {
+            stages,
+            servers: centres.iter().map(|centre| network.servers(centre)).collect(),
+            is_shared: centres.iter().map(|centre| super::is_shared(network, centre)).collect(),
+            inflow,
+            start,
         }
-        let served = |stage: &Stage| match stage
-            .centre
-            .filter(|centre| stage.is_first && wanted[*centre] > free[*centre].max(0.0))
-        {
-            Some(centre) => free[centre].max(0.0) / wanted[centre],
-            None => 1.0,
-        };
-        self.stages.iter().zip(jobs).map(|(stage, jobs)| stage.rate * jobs * served(stage)).collect()
     }
 
-    fn slopes(&self, jobs: &[f64]) -> Vec<f64> {
+    /// How fast jobs finish each stage. Sharing slows all stages alike. In a line, all jobs wait equally long for the
+    /// servers that later stages leave free.
+    fn flows(&self, jobs: &[f64]) -> Vec<f64> {
+        let waits_at = |stage: &Stage| stage.centre.filter(|centre| stage.is_first || self.is_shared[*centre]);
+        let mut free = self.servers.clone();
+        for (stage, jobs) in self.stages.iter().zip(jobs).filter(|(stage, _)| waits_at(stage).is_none()) {
+            stage.centre.into_iter().for_each(|centre| free[centre] = (free[centre] - jobs).max(1e-12));
+        }
+        let weight = |stage: &Stage, centre: usize| if self.is_shared[centre] { 1.0 } else { stage.rate };
+        // Newton's method on one over the jobs in service, which takes one step where all weights are equal.
+        let mut waits = vec![0.0; free.len()];
+        for _ in 0..30 {
+            let mut sums = vec![[0.0; 2]; free.len()];
+            for (stage, jobs, centre) in
+                self.stages.iter().zip(jobs).filter_map(|(stage, jobs)| Some((stage, jobs, waits_at(stage)?)))
+            {
+                let share = 1.0 / (1.0 + waits[centre] * weight(stage, centre));
+                sums[centre] =
+                    [sums[centre][0] + jobs * share, sums[centre][1] + jobs * share * share * weight(stage, centre)];
+            }
+            let overfull =
+                sums.iter().enumerate().filter(|(centre, [served, _])| *served > free[*centre] * (1.0 + 1e-10));
+            if overfull
+                .inspect(|(centre, [served, slope])| waits[*centre] += served * (served / free[*centre] - 1.0) / slope)
+                .count()
+                == 0
+            {
+                break;
+            }
+        }
+        let slowed = |stage: &Stage| waits_at(stage).map_or(1.0, |centre| 1.0 + waits[centre] * weight(stage, centre));
+        self.stages.iter().zip(jobs).map(|(stage, jobs)| stage.rate * jobs / slowed(stage)).collect()
+    }
+
+    fn slopes(&self, flows: &[f64]) -> Vec<f64> {
         let mut slopes = self.inflow.clone();
-        for (index, (stage, flow)) in self.stages.iter().zip(self.flows(jobs)).enumerate() {
+        for (index, (stage, flow)) in self.stages.iter().zip(flows).enumerate() {
             slopes[index] -= flow;
             if stage.onward > 0.0 {
                 slopes[index + 1] += flow * stage.onward;
@@ -174,7 +197,9 @@ pub fn transient(network: &Network, traffic: &Traffic, watch: &dyn Watch) -> Res
     let caller = network.visits.iter().find(|visit| !visit.calls.is_empty());
     let caller =
         caller.map(|visit| Remark::about(Part::Node(visit.node), "makes calls, whose order in time it cannot follow."));
-    obstacle(network, traffic).or(caller).map(decline).map_or(Ok(()), Err)?;
+    let ranking = network.centres().into_iter().find(|centre| super::ranks(network, centre));
+    let ranking = ranking.map(|centre| Remark::about(centre.part, "serves some classes before others."));
+    obstacle(network, traffic).or(caller).or(ranking).map(decline).map_or(Ok(()), Err)?;
     let equations = Equations::new(network);
     let fastest = equations
         .stages
@@ -198,11 +223,14 @@ pub fn transient(network: &Network, traffic: &Traffic, watch: &dyn Watch) -> Res
         (MOST_WORK / (size + 20.0)).min(if is_overloaded { 20.0 * request / step } else { f64::INFINITY }) as usize;
 
     let (mut jobs, mut samples, mut stride) = (equations.start.clone(), Vec::new(), 1);
-    let mut count = 0;
+    let (mut count, mut busiest) = (0, 0.0_f64);
     loop {
-        let slopes = equations.slopes(&jobs);
-        let settled =
-            slopes.iter().map(|slope| slope.abs()).sum::<f64>() * request <= SETTLED * jobs.iter().sum::<f64>();
+        let flows = equations.flows(&jobs);
+        let slopes = equations.slopes(&flows);
+        busiest = busiest.max(flows.iter().sum());
+        let settled = !is_overloaded
+            && slopes.iter().map(|slope| slope.abs()).sum::<f64>()
+                <= SETTLED * (flows.iter().sum::<f64>() + 1e-3 * busiest);
         if count % stride == 0 || settled || count == last {
             samples.push(equations.sample(network.nodes.len(), count as f64 * step, &jobs));
         }
@@ -218,7 +246,7 @@ pub fn transient(network: &Network, traffic: &Traffic, watch: &dyn Watch) -> Res
         let guess: Vec<f64> = jobs.iter().zip(&slopes).map(|(jobs, slope)| jobs + step * slope).collect();
         jobs.iter_mut()
             .zip(slopes)
-            .zip(equations.slopes(&guess))
+            .zip(equations.slopes(&equations.flows(&guess)))
             .for_each(|((jobs, first), second)| *jobs += step * (first + second) / 2.0);
         count += 1;
     }

@@ -126,7 +126,7 @@ fn search(question: Question, setup: Setup, options: &Options) -> Result<Result<
     let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic))
         .filter(|_| growth::carries_all_load(network) && growth::has_fixed_routes(network));
     let bound = heaviest.map_or(f64::INFINITY, |(_, load)| capacity::FULL / load);
-    Ok(Ok(match saturation::find(question, setup, options.precision.min(0.02)) {
+    Ok(Ok(match saturation::find(question, setup, options.precision.min(0.02), bound <= 1.0) {
         Ok(Saturation::At { factor, bottleneck }) => {
             let error = factor.error.unwrap_or(0.0);
             let factor = Figure { value: factor.value.min(bound), ..factor };

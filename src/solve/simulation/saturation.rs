@@ -85,7 +85,8 @@ fn backlogs(streams: &[Stream]) -> Vec<(f64, Option<Part>)> {
     totals
 }
 
-pub fn find(question: Question, setup: Setup, precision: f64) -> Result<Saturation, Halt> {
+/// Unless the design is known to be overloaded, the search also goes on until it can tell whether it is.
+pub fn find(question: Question, setup: Setup, precision: f64, is_overloaded: bool) -> Result<Saturation, Halt> {
     let Question { network, traffic, .. } = question;
     let loads = growth::rough_loads(network, traffic);
     let Some(guess) = heaviest(loads.iter().copied()).map(|(_, load)| 1.0 / load) else {
@@ -165,7 +166,9 @@ pub fn find(question: Question, setup: Setup, precision: f64) -> Result<Saturati
             let noise = factor.error.unwrap_or(0.0);
             let bottleneck = bottleneck::find_from(network, traffic, &round.solution, pile);
             best = Saturation::At { factor: Figure { error: Some(noise + bias), ..factor }, bottleneck };
-            if noise <= bias.max(precision / 2.0 * factor.value) && (factor.value - 1.0).abs() > 2.0 * noise + bias {
+            if noise <= bias.max(precision / 2.0 * factor.value)
+                && (is_overloaded || (factor.value - 1.0).abs() > 2.0 * noise + bias)
+            {
                 break;
             }
             if bias > noise {

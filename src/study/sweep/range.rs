@@ -28,15 +28,23 @@ impl Range {
             return Err(format!("The design has no parameter “{name}”. {}", unknown(name, &names).unwrap_or_default()));
         };
         // `10..80 ms` means 10 ms.
-        let from = match (axis.from.literal(), axis.to.literal()) {
-            (Some((_, "")), Some((_, unit))) => format!("{}{unit}", axis.from).into(),
-            _ => axis.from.clone(),
+        let with_unit = |end: &Quantity, other: &Quantity| match (end.literal(), other.literal()) {
+            (Some((_, "")), Some((_, unit))) if unit.trim() != "%" || end == &axis.from => {
+                format!("{end}{unit}").into()
+            }
+            _ => end.clone(),
         };
         let parameters = design.parameter_values();
         let value = |end: &Quantity| {
             parameters.value(end).map_err(|error| format!("The range of {name} has “{end}”: {error}."))
         };
-        let (from, to) = (value(&from)?, value(&axis.to)?);
+        let (from, to) = (value(&with_unit(&axis.from, &axis.to))?, value(&with_unit(&axis.to, &axis.from))?);
+        if [(from, to), (to, from)]
+            .iter()
+            .any(|(one, other)| one.time_power == 0.0 && one.number != 0.0 && other.time_power != 0.0)
+        {
+            return Err(format!("Only one end of the range of {name} has a unit. Give both one."));
+        }
         let expect = designs.iter().find_map(|design| design.expectation(name)).unwrap_or(Expect::Anything);
         let mut units = [parameters.lookup(name).ok(), Some(from), Some(to)]
             .into_iter()

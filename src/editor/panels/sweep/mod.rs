@@ -3,19 +3,18 @@
 mod form;
 mod plot;
 
-use crate::editor::analysis::LIVE_PRECISION;
 use crate::editor::document::Revision;
 use crate::editor::worker::{Job, Live, Reporter};
 use crate::editor::{Workspace, theme};
 use crate::model::{Model, Sweep};
 use crate::solve::Options;
+use crate::study::SolveError;
 use crate::study::plot::Plot;
-use crate::study::{self, SolveError};
 use egui::{Frame, Margin, ScrollArea, Ui};
-use std::ops::ControlFlow;
+
 use std::time::{Duration, Instant};
 
-const BETWEEN_UPDATES: Duration = Duration::from_millis(40);
+const BETWEEN_UPDATES: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
 pub struct Panel {
@@ -51,8 +50,8 @@ impl Panel {
             });
         });
         let (document, options) = (&workspace.document, &workspace.analysis.options);
-        let options = Options { precision: options.precision.max(LIVE_PRECISION), ..options.clone() };
-        self.live.follow((document.project_meaning(), draft.clone(), options), |(_, sweep, options)| {
+
+        self.live.follow((document.project_meaning(), draft.clone(), options.clone()), |(_, sweep, options)| {
             let (project, sweep, options) = (document.project().clone(), sweep.clone(), options.clone());
             Job::start(ui.ctx(), move |reporter| fill(&project, &sweep, &options, reporter))
         });
@@ -68,13 +67,11 @@ impl Panel {
 
 fn fill(project: &Model, sweep: &Sweep, options: &Options, reporter: &Reporter<Plot>) -> Result<Plot, SolveError> {
     let (mut plot, mut shown) = (Plot::new(project, sweep)?, Instant::now());
-    study::sweep(project, &plot.plan.clone(), &plot.options(options), reporter, &mut |point| {
-        plot.add(&point);
+    plot.fill(project, options, reporter, &mut |plot| {
         if shown.elapsed() > BETWEEN_UPDATES {
             reporter.show(plot.clone());
             shown = Instant::now();
         }
-        ControlFlow::Continue(())
     })?;
     Ok(plot)
 }

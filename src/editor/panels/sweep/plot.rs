@@ -32,6 +32,7 @@ pub fn show(ui: &mut Ui, plot: &Plot, progress: Option<f64>) {
         ui.label(widgets::text(ui, trust(plot.quality), theme::SMALL, Ink::Muted));
         progress.into_iter().for_each(|progress| widgets::progress(ui, "Sweeping", progress));
     });
+    ui.spacing_mut().item_spacing.x = 20.0;
     let x = Scale { title: &range.parameter, print: &|value| range.print(value) };
     ui.with_layout(Layout::bottom_up(Align::Min), |ui| {
         let firm = marks.iter().filter(|mark| mark.kind != MarkKind::Knee || plot.curves.len() == 1);
