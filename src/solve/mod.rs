@@ -81,10 +81,10 @@ pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dy
     }
     let effort = if options.method == Method::Auto { Effort::Brief } else { Effort::Utmost };
     let question = Question { network, traffic, limit: growth::limit(network, traffic), effort, watch };
-    if let Limit::Load { part, load: load @ capacity::FULL.. } = question.limit {
-        if load > 1.0 + 1e-9 || !growth::is_clockwork(network) {
-            return Ok(capacity::overloaded(network, traffic, Engine::Capacity, Some(part), Figure::exact(1.0 / load)));
-        }
+    if let Limit::Load { part, load: load @ capacity::FULL.. } = question.limit
+        && (load > 1.0 + 1e-9 || !growth::is_clockwork(network))
+    {
+        return Ok(capacity::overloaded(network, traffic, Engine::Capacity, Some(part), Figure::exact(1.0 / load)));
     }
     let mut solution = match options.method {
         Method::Markov => markov::solve(question),

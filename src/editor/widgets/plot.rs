@@ -26,7 +26,7 @@ pub fn fixed<'a>(ui: &mut Ui, salt: &str, x: &'a Scale, y: &'a Scale) -> Plot<'a
         ),
         HoverPosition::Elsewhere { .. } => None,
     };
-    let count = ((ui.available_width() - 70.0) / 80.0).clamp(2.0, 7.0) as usize;
+    let count = ((ui.available_width() - 70.0) / 80.0).clamp(3.0, 7.0) as usize;
     Plot::new(salt)
         .allow_zoom(false)
         .allow_drag(false)

@@ -36,6 +36,8 @@ pub struct Run {
     pub glyphs: Vec<Glyph>,
 }
 
+type Line = Rc<[Run]>;
+
 impl Run {
     pub fn width(&self) -> f32 {
         self.glyphs.iter().map(|glyph| glyph.advance).sum()
@@ -64,7 +66,7 @@ pub struct Typesetter {
     /// Searched only once a letter needs it.
     installed: OnceCell<fontdb::Database>,
     chosen: RefCell<FxHashMap<(char, bool), usize>>,
-    lines: RefCell<FxHashMap<(String, bool), Rc<[Run]>>>,
+    lines: RefCell<FxHashMap<(String, bool), Line>>,
     missing: RefCell<BTreeSet<char>>,
 }
 
@@ -173,7 +175,7 @@ impl Typesetter {
     }
 
     /// The runs of one line, from left to right.
-    pub fn line(&self, text: &str, bold: bool) -> Rc<[Run]> {
+    pub fn line(&self, text: &str, bold: bool) -> Line {
         let set = || {
             let (text, mut runs) = (super::printable(text), Vec::new());
             let bidi = unicode_bidi::ParagraphBidiInfo::new(&text, Some(unicode_bidi::Level::ltr()));

@@ -22,10 +22,10 @@ impl Calendar {
     #[inline]
     pub fn add(&mut self, event: Event, rank: u32) {
         let key = Reverse((event.due as u128) << 64 | u128::from(rank) << 32 | u128::from(event.subject));
-        if std::mem::take(&mut self.top_is_spent) {
-            if let Some(mut top) = self.events.peek_mut() {
-                return *top = key;
-            }
+        if std::mem::take(&mut self.top_is_spent)
+            && let Some(mut top) = self.events.peek_mut()
+        {
+            return *top = key;
         }
         self.events.push(key);
     }

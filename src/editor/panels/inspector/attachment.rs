@@ -65,10 +65,10 @@ pub fn show(form: &mut Form, id: Id, way: &mut Attachment, further: &mut Edit) {
         .outgoing(&way.from)
         .iter()
         .filter_map(|other| Some((*other, model.attachment(*other).filter(|other| other.call)?)));
-    if let Some((earlier, other)) = calls.take_while(|(other, _)| *other < id).last().filter(|_| way.call) {
-        if form.action(&format!("Call before {}", other.to)) {
-            further.put(earlier, std::mem::replace(way, other.clone()));
-        }
+    if let Some((earlier, other)) = calls.take_while(|(other, _)| *other < id).last().filter(|_| way.call)
+        && form.action(&format!("Call before {}", other.to))
+    {
+        further.put(earlier, std::mem::replace(way, other.clone()));
     }
     form.fold("Notes", !way.notes.is_empty(), |form| form.notes("Text", &mut way.notes));
 }
