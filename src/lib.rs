@@ -37,6 +37,8 @@ mod solve;
 mod study;
 
 pub use check::{Problem, Rule, Severity, check};
+#[cfg(feature = "bench")]
+pub use editor::rehearsal::Rehearsal;
 pub use formats::ReadError;
 pub use model::{Axis, Model};
 pub use report::{Report, ReportPlan, Section, report};

@@ -125,7 +125,7 @@ impl Analysis {
     fn start(&mut self, document: &Document, options: Options) {
         let (project, choice) = (document.project().clone(), document.choice());
         let solve = Job::start(&self.context, move |reporter| {
-            Case::new(&project, choice)?.solve(&options, &Tightening(reporter))
+            Case::new(&project, choice)?.solve_with_preview(&options, &Tightening(reporter))
         });
         self.status = Status::Running { solve, progress: 0.0 };
         self.listen(PATIENCE);

@@ -117,6 +117,7 @@ impl Command {
             UseMethod(Method::Markov) => "Markov chain only",
             UseMethod(Method::Simulation) => "Simulation only",
             UseMethod(Method::Exponential) => "Simplify to exponential (approximate)",
+            UseMethod(Method::Estimate) => "Quick estimate only",
             UseMethod(Method::Fluid) => "Fluid limit (approximate)",
             Project(command) => command.label(),
             AddFile => "Add a file as an alternative…",

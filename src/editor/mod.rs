@@ -10,6 +10,8 @@ mod files;
 mod fonts;
 mod panels;
 mod project;
+#[cfg(feature = "bench")]
+pub mod rehearsal;
 mod theme;
 mod widgets;
 mod worker;

@@ -128,11 +128,15 @@ impl Traffic {
 
     /// For each visit, the sum of `each` over all that a job goes on to from there, itself included.
     pub fn totals_from(&self, each: &[f64]) -> Vec<f64> {
+        self.totals_of_jobs_and_copies(each).into_iter().map(|[job, _]| job).collect()
+    }
+
+    /// The same for a job, and for a copy, which goes no further than its Join.
+    pub fn totals_of_jobs_and_copies(&self, each: &[f64]) -> Vec<[f64; 2]> {
         let Some(factors) = self.factors.get_or_init(|| factorize(self.rows.clone()).ok()) else {
-            return vec![f64::INFINITY; each.len()];
+            return vec![[f64::INFINITY; 2]; each.len()];
         };
-        let totals = factors.totals(each.iter().flat_map(|value| [*value; 2]).collect());
-        totals.into_iter().step_by(2).collect()
+        factors.totals(each.iter().flat_map(|value| [*value; 2]).collect()).as_chunks().0.to_vec()
     }
 }
 

@@ -124,6 +124,7 @@ fn curves(plot: &Plot) -> Picture {
     );
     for (place, curve) in plot.curves.iter().enumerate() {
         let ink = Ink::series(place);
+        axes.line(&curve.bound, Stroke::dashed(ink, 0.6));
         for points in curve.stretches() {
             axes.line(&points, Stroke::solid(ink, 1.8));
             let dots = points.iter().filter(|point| points.len() <= 16 && point[1] <= top);
@@ -139,6 +140,9 @@ fn curves(plot: &Plot) -> Picture {
         if plot.curves.len() > 1 {
             axes.key(&curve.name, patch(ink));
         }
+    }
+    if plot.curves.iter().any(|curve| !curve.bound.is_empty()) {
+        axes.key("best possible", rule(Stroke::dashed(Ink::Muted, 0.6)));
     }
     let marks = plot.marks();
     for mark in &marks {

@@ -33,7 +33,9 @@ pub fn verdict(results: &Results) -> Verdict {
             }
         };
     };
-    let about = if results.max_load_factor.is_some_and(|factor| factor.error.is_some()) { "about " } else { "" };
+    let is_estimate = results.method == crate::solve::Engine::Estimate.name();
+    let about =
+        if is_estimate || results.max_load_factor.is_some_and(|factor| factor.error.is_some()) { "about " } else { "" };
     let limit = results
         .max_load_factor
         .map(|factor| (factor.value, format!("{about}{}", print::rate(factor.value * results.offered_rate))));
@@ -51,7 +53,8 @@ pub fn verdict(results: &Results) -> Verdict {
         let has_work_to_spare = results.nodes.get(name).and_then(Load::of).is_some_and(|load| load.working < 0.995);
         let cause =
             if has_work_to_spare { " Its own work would fit; the time that it is held up does not." } else { "" };
-        return Verdict { headline: format!("{name} is overloaded."), detail: detail + cause };
+        let probably = if is_estimate { "probably " } else { "" };
+        return Verdict { headline: format!("{name} is {probably}overloaded."), detail: detail + cause };
     }
     let load = results.nodes.get(name).and_then(Load::of).unwrap_or_default();
     let lost: f64 = results.workloads.values().map(|workload| value(workload.loss_rate)).sum();

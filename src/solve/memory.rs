@@ -19,6 +19,8 @@ fn scheduling(network: &Network, node: usize) -> Option<(Part, Scheduling)> {
 /// A server that takes the newest job first, in a round with no place for jobs to overtake each other.
 /// The jobs at the bottom of its stack may then never be served.
 pub fn starvation(network: &Network, traffic: &Traffic) -> Option<Remark> {
+    let is_stack = |order| matches!(order, Scheduling::Lcfs | Scheduling::LcfsPreemptive);
+    network.components().filter_map(|(node, _)| scheduling(network, node)).find(|(_, order)| is_stack(*order))?;
     let mut closed = traffic.chains.iter().filter(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }));
     closed.find_map(|chain| {
         let mut visits = round(network, chain);
@@ -30,7 +32,7 @@ pub fn starvation(network: &Network, traffic: &Traffic) -> Option<Remark> {
         let is_alone = |node: usize| traffic.most_requests(&network.nodes[node].visits) == Some(1);
         let mut servers =
             visits.clone().filter(|visit| !is_alone(visit.node)).filter_map(|visit| scheduling(network, visit.node));
-        let (part, _) = servers.find(|(_, order)| matches!(order, Scheduling::Lcfs | Scheduling::LcfsPreemptive))?;
+        let (part, _) = servers.find(|(_, order)| is_stack(*order))?;
         (!visits.any(mixes)).then(|| {
             Remark::about(
                 part,

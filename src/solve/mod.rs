@@ -1,7 +1,9 @@
 //! The engines, each from a `Network` to a `Solution`, and the choice among them.
 
 mod bottleneck;
+pub mod bounds;
 mod capacity;
+mod estimate;
 pub mod exponential;
 pub mod figures;
 pub mod fluid;
@@ -19,7 +21,7 @@ mod wide;
 
 pub use capacity::{FULL, heaviest};
 pub use options::{Method, Options};
-pub use product_form::{Concern, obstacle};
+pub use product_form::{Concern, Demand, Remainder, obstacle};
 pub use solution::{Engine, Outcome, Refusal, Remark, Solution};
 
 use crate::network::{Network, Part, Traffic, TrafficError};
@@ -53,10 +55,19 @@ struct Question<'a> {
 /// How much counted work an exact engine may do.
 #[derive(Clone, Copy, PartialEq)]
 enum Effort {
+    /// Some milliseconds' worth.
+    Instant,
     /// About two seconds' worth, because simulation is there to fall back on.
     Brief,
     /// A few minutes' worth.
     Utmost,
+}
+
+impl Effort {
+    /// One of three budgets, from the smallest up.
+    fn pick<T: Copy>(self, budgets: [T; 3]) -> T {
+        budgets[self as usize]
+    }
 }
 
 type Answer = Result<Solution, Refusal>;
@@ -79,7 +90,11 @@ pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dy
     if options.method == Method::Exponential {
         return exponential::solve(network, traffic, options, watch);
     }
-    let effort = if options.method == Method::Auto { Effort::Brief } else { Effort::Utmost };
+    let effort = match options.method {
+        Method::Estimate => Effort::Instant,
+        Method::Auto => Effort::Brief,
+        _ => Effort::Utmost,
+    };
     let question = Question { network, traffic, limit: growth::limit(network, traffic), effort, watch };
     if let Limit::Load { part, load: load @ capacity::FULL.. } = question.limit
         && (load > 1.0 + 1e-9 || !growth::is_clockwork(network))
@@ -90,6 +105,10 @@ pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dy
         Method::Markov => markov::solve(question),
         Method::Simulation => simulation::solve(question, options),
         Method::Exact => exactly(question),
+        Method::Estimate => match exactly(question) {
+            Err(Refusal::Declined(_)) => return estimate::solve(question),
+            answer => answer,
+        },
         Method::Fluid => return fluid::solve(network, traffic),
         Method::Auto | Method::Exponential => match exactly(question) {
             Err(Refusal::Declined(_)) => simulation::solve(question, options),

@@ -15,6 +15,8 @@ pub enum Method {
     Markov,
     /// Only simulation
     Simulation,
+    /// The best answer that takes milliseconds: exact for a small design, and otherwise approximate
+    Estimate,
     /// An approximation: unlimited buffers, first come first served, exponential times and merged classes
     Exponential,
     /// An approximation: the limit for many users and replicas, in which nothing waits by chance

@@ -13,6 +13,7 @@ pub enum Engine {
     Formula,
     Markov,
     Simulation,
+    Estimate,
     Exponential,
     Fluid,
 }
@@ -28,13 +29,14 @@ impl Engine {
             Self::Simulation => "simulation",
             Self::Exponential => "exponential",
             Self::Fluid => "fluid",
+            Self::Estimate => "estimate",
         }
     }
 
     pub fn quality(self) -> Quality {
         match self {
             Self::Simulation => Quality::Simulated,
-            Self::Exponential | Self::Fluid => Quality::Approximate,
+            Self::Estimate | Self::Exponential | Self::Fluid => Quality::Approximate,
             _ => Quality::Exact,
         }
     }

@@ -5,7 +5,8 @@ use crate::check::{Checker, Problem, Severity, project};
 use crate::model::{Choice, Element, Model};
 use crate::network::{self, Network, Origins, Traffic};
 use crate::quantity::{Expect, Parameters, Quantity};
-use crate::solve::{self, Options, Refusal, Remark, Solution, Watch};
+use crate::solve::figures::Quality;
+use crate::solve::{self, Method, Options, Refusal, Remark, Solution, Watch};
 use std::sync::OnceLock;
 
 pub struct Case {
@@ -62,6 +63,20 @@ impl Case {
         let mut results = self.figures(options, observer)?;
         self.judge(&mut results, options, observer)?;
         Ok(results)
+    }
+
+    /// The same, but where the best answer takes longer than an estimate, the observer gets that meanwhile.
+    pub fn solve_with_preview(&self, options: &Options, observer: &dyn Observer) -> Result<Results, SolveError> {
+        let quick = Options { method: Method::Estimate, ..options.clone() };
+        match (options.method == Method::Auto).then(|| self.figures(&quick, observer)) {
+            Some(Ok(mut results)) if results.quality == Quality::Exact => {
+                self.judge(&mut results, options, observer)?;
+                return Ok(results);
+            }
+            Some(Ok(estimate)) => observer.interim(estimate),
+            _ => {}
+        }
+        self.solve(options, observer)
     }
 
     pub(super) fn figures(&self, options: &Options, observer: &dyn Observer) -> Result<Results, SolveError> {
@@ -133,5 +148,29 @@ impl Watch for Relay<'_> {
 
     fn interim(&self, solution: Solution) {
         self.observer.interim(Results::new(self.case, solution));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::Mutex;
+
+    struct Recorder(Mutex<Vec<Quality>>);
+
+    impl Observer for Recorder {
+        fn interim(&self, results: Results) {
+            self.0.lock().unwrap().push(results.quality);
+        }
+    }
+
+    #[test]
+    fn an_estimate_comes_before_a_simulation() {
+        let text = r#"Project(nodes: [Source(name: "In", every: Fixed(2)), Component(name: "A", time: LogNormal(mean: 1, cv2: 1))],
+            attachments: [(from: "In", to: "A")])"#;
+        let case = Case::new(&Model::from_ron(text).unwrap(), Choice::default()).unwrap();
+        let (seen, options) = (Recorder(Mutex::default()), Options { events: Some(50_000), ..Options::default() });
+        assert_eq!(case.solve_with_preview(&options, &seen).unwrap().quality, Quality::Simulated);
+        assert_eq!(seen.0.lock().unwrap()[0], Quality::Approximate);
     }
 }

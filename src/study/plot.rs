@@ -1,15 +1,18 @@
 //! One measure of a sweep as curves or a heat map, with the places worth pointing at.
 
-use super::sweep::Range;
+use super::sweep::{Range, case_at};
 use super::{Case, Observer, SolveError, SweepPlan, SweepPoint, Variant, declined};
 use crate::model::{Measure, Model, Sweep};
+use crate::network::{Part, Workload};
 use crate::solve::figures::{Figure, Quality};
-use crate::solve::{Concern, Method, Options, obstacle};
+use crate::solve::{Concern, Method, Options, bounds, obstacle};
 
 /// More would not show on any screen or page.
 pub const MOST_POINTS: usize = 40_000;
 /// As fine as a curve can be read.
 const PRECISION: f64 = 0.05;
+/// A bound is straight between its corners, and each of its points costs a compilation.
+const BOUND_POINTS: usize = 50;
 
 #[derive(Clone, Debug)]
 pub struct Plot {
@@ -31,6 +34,8 @@ pub struct Curve {
     pub name: String,
     /// In the order of the sweep, so far.
     pub samples: Vec<Sample>,
+    /// The asymptotic bound on a workload's throughput or response time, where there is one.
+    pub bound: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -102,7 +107,10 @@ impl Plot {
             limits: limits
                 .filter_map(|limit| parameters.value(limit).and_then(|value| value.accept(sweep.measure.expect())).ok())
                 .collect(),
-            curves: names.into_iter().map(|name| Curve { name: name.to_owned(), samples: Vec::new() }).collect(),
+            curves: names
+                .into_iter()
+                .map(|name| Curve { name: name.to_owned(), samples: Vec::new(), bound: Vec::new() })
+                .collect(),
             sweep: sweep.clone(),
             quality: Quality::Exact,
             refusal: None,
@@ -130,6 +138,9 @@ impl Plot {
             })
         };
         let (quick, slow): (Vec<usize>, Vec<usize>) = (0..self.curves.len()).partition(is_quick);
+        for (curve, design) in self.curves.iter_mut().zip(self.plan.resolve(model)?.0) {
+            curve.bound = bound(&design, &self.sweep, &self.ranges, observer).unwrap_or_default();
+        }
         for places in [quick, slow].into_iter().filter(|places| !places.is_empty()) {
             let plan = SweepPlan {
                 variants: places.iter().map(|place| self.plan.variants[*place].clone()).collect(),
@@ -241,6 +252,24 @@ impl Plot {
     }
 }
 
+fn bound(design: &Model, sweep: &Sweep, ranges: &[Range], observer: &dyn Observer) -> Option<Vec<[f64; 2]>> {
+    let ([range], Measure::Throughput | Measure::ResponseTime) = (ranges, sweep.measure) else { return None };
+    let point = |at: f64| {
+        let case = case_at(design, ranges, &[at]).ok().filter(|_| !observer.is_cancelled())?;
+        let name = |workload: &Workload| case.label(Part::Node(case.network.visits[workload.start].node));
+        let workloads = &case.network.workloads;
+        let place = match &sweep.of {
+            Some(wanted) => workloads.iter().position(|workload| name(workload) == *wanted)?,
+            None => (workloads.len() == 1).then_some(0)?,
+        };
+        let best = bounds::of(&case.network, case.traffic().ok()?)?[place];
+        let value = if sweep.measure == Measure::Throughput { best.most_throughput } else { best.least_response_time };
+        Some([at, value]).filter(|_| value.is_finite())
+    };
+    let count = range.points.min(BOUND_POINTS);
+    (0..count).map(|step| point(range.at(step * (range.points - 1) / (count - 1).max(1)))).collect()
+}
+
 fn between(one: [f64; 2], other: [f64; 2], part: f64) -> [f64; 2] {
     [0, 1].map(|side| one[side] + part * (other[side] - one[side]))
 }
@@ -302,5 +331,22 @@ impl Curve {
             clear.map(|(at, own, other)| ([at, own.value], own.value - other.value)).collect();
         let crossings = gaps.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0);
         crossings.map(|pair| between(pair[0].0, pair[1].0, pair[0].1 / (pair[0].1 - pair[1].1))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Denning and Buzen (1978): R ≥ max(D, N · Dmax − Z).
+    #[test]
+    fn the_bound_of_a_closed_workload_is_flat_and_then_rises() {
+        let text = r#"Project(params: {"users": 1}, attachments: [(from: "U", to: "A"), (from: "A", to: "U")], nodes: [
+            Users(name: "U", count: "users", think: Exp(3)), Component(name: "A", time: Exp(1), replicas: 2)])"#;
+        let model = Model::from_ron(text).unwrap();
+        let axes = vec![crate::model::Axis::new("users", "4", "16", 4)];
+        let mut plot = Plot::new(&model, &Sweep { axes, measure: Measure::ResponseTime, ..Sweep::default() }).unwrap();
+        plot.fill(&model, &Options::default(), &(), &mut |_| {}).unwrap();
+        assert_eq!(plot.curves[0].bound, [[4.0, 1.0], [8.0, 1.0], [12.0, 3.0], [16.0, 5.0]]);
     }
 }

@@ -4,6 +4,7 @@ mod agreement;
 mod alternatives;
 mod command_line;
 mod contention;
+mod estimates;
 mod failures;
 mod files;
 mod layers;

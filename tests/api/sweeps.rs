@@ -60,10 +60,9 @@ fn family(dice: &mut Xoshiro256PlusPlus, is_closed: bool) -> Model {
 fn a_family_gives_what_each_variant_gives_alone() {
     let axes = [("load", "0", "24"), ("work", "0", "0.2"), ("count", "0", "4"), ("chance", "0", "1.2")];
     let (mut solved, mut overloaded, mut refused) = (0, 0, 0);
-    for seed in 0..48 {
+    for seed in 0..64 {
         let dice = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
-        let (is_closed, method) =
-            [(false, Method::Exact), (false, Method::Fluid), (true, Method::Fluid)][seed as usize % 3];
+        let (is_closed, method) = (seed % 4 > 1, [Method::Exact, Method::Fluid][seed as usize % 2]);
         let model = family(dice, is_closed);
         let chosen: Vec<_> = axes.choose_multiple(dice, 2).collect();
         let mut plan = SweepPlan::new(chosen.iter().map(|(name, from, to)| Axis::new(name, from, to, 5)).collect());

@@ -5,6 +5,7 @@ mod item;
 pub mod overlay;
 pub mod paint;
 mod scene;
+mod sketch;
 mod tools;
 mod welcome;
 

@@ -1,6 +1,7 @@
 //! The diagram held in an `egui_graphs` graph. The loop that draws it is ours, so that it can cull and rest.
 
 use super::paint::{self, Transform};
+use super::sketch;
 use crate::diagram::geometry::{Area, Point, point};
 use crate::diagram::{Connector, Diagram, Glyph};
 use crate::model::Id;
@@ -167,6 +168,12 @@ impl Scene {
         let containers = self.containers.iter().chain(&self.ghosts).filter(|container| container.area.overlaps(view));
         let mut shapes = paint::convert(painter, transform, containers.flat_map(|container| &container.shapes));
         shapes.extend(underlay);
+        let in_view = || self.glyphs().filter(|glyph| glyph.area.overlaps(view));
+        if sketch::is_enough(transform.zoom, in_view().count()) {
+            let connectors = self.connectors().filter(|connector| connector.bounds.overlaps(view));
+            shapes.push(Shape::mesh(sketch::mesh(painter.ctx(), transform, connectors, in_view())));
+            return painter.extend(shapes);
+        }
         for (index, edge) in self.graph.edges_iter().filter(|(_, edge)| edge.payload().bounds.overlaps(view)) {
             let ends =
                 self.graph.edge_endpoints(index).and_then(|(from, to)| self.graph.node(from).zip(self.graph.node(to)));

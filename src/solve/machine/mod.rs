@@ -5,6 +5,7 @@
 mod calls;
 pub mod deadlock;
 mod forks;
+mod hops;
 pub mod ledger;
 mod moving;
 pub mod plan;
@@ -141,7 +142,9 @@ impl<'a, D: Driver> Machine<'a, D> {
         let status = &mut self.state.jobs[job].status;
         status.phase = 0;
         if status.stage == Stage::Working {
-            self.finish_work(job);
+            if !self.hop(job) {
+                self.finish_work(job);
+            }
         } else {
             status.stage = Stage::Moving;
             let (action, workload) = (self.plan.stops[status.stop].action, status.workload);
@@ -256,7 +259,7 @@ impl<'a, D: Driver> Machine<'a, D> {
     }
 
     /// Makes the job count at `stop`, or nowhere.
-    #[inline]
+    #[inline(always)]
     fn count_at(&mut self, job: JobId, stop: Index) {
         let old = std::mem::replace(&mut self.status_mut(job).counted, stop);
         if old == stop {

@@ -39,6 +39,10 @@ pub struct Stop {
     pub places: u32,
     pub blocking: Blocking,
     pub has_calls: bool,
+    /// At a component with a line of its own that serves in order of arrival, and has no host, pool, call or speeds.
+    pub is_simple: bool,
+    /// Its only way, if that leads asynchronously to a simple stop of another component.
+    pub next_simple: Index,
     pub choice: Choice,
     pub ways: SmallVec<[Way; 2]>,
     pub takers: SmallVec<[Taker; 1]>,
@@ -136,6 +140,15 @@ impl<'a> Plan<'a> {
         plan.stops =
             (0..network.visits.len()).map(|visit| stop(network, visit, &queues, &servers, &mut turns)).collect();
         plan.turns = turns.len();
+        for index in plan.stops.indices() {
+            let from = &plan.stops[index];
+            if let [Way { to, sync: false }] = from.ways[..]
+                && plan.stops[to].is_simple
+                && plan.stops[to].server != from.server
+            {
+                plan.stops[index].next_simple = to;
+            }
+        }
         plan.stops.extend(
             (0..network.pools.len()).map(|pool| Stop::plain(Action::Pass, (network.nodes.len() + pool) as Index)),
         );
@@ -239,6 +252,8 @@ impl Stop {
             places: UNLIMITED,
             blocking: Blocking::AfterService,
             has_calls: false,
+            is_simple: false,
+            next_simple: NONE,
             choice: Choice::Only,
             ways: SmallVec::new(),
             takers: SmallVec::new(),
@@ -303,6 +318,11 @@ fn stop(
         stop.processor = component.host.map_or(stop.server, |host| host as Index);
         stop.queue = queues[component.buffer.unwrap_or(visit.node)];
         stop.blocking = component.blocking;
+        stop.is_simple = (component.scheduling, component.blocking) == (Scheduling::Fcfs, Blocking::AfterService)
+            && component.buffer.or(component.host).is_none()
+            && component.speeds.is_empty()
+            && node.pools.is_empty()
+            && !stop.has_calls;
         stop.takers.push(Taker { server: stop.server, stop: index as Index });
     } else if stop.action == Action::Queue {
         let server = |to: usize| {

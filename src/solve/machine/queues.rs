@@ -263,7 +263,7 @@ impl<D: Driver> Machine<'_, D> {
 
     /// A server takes a job that is at its queue.
     #[inline]
-    fn take(&mut self, job: JobId, taker: Taker) {
+    pub(super) fn take(&mut self, job: JobId, taker: Taker) {
         let status = self.status_mut(job);
         let (from, sync) = (status.stop, status.sync);
         if from == taker.stop {

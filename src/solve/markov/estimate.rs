@@ -42,7 +42,7 @@ pub fn states(network: &Network, traffic: &Traffic, open_jobs: u32) -> f64 {
         };
         ways(network.nodes.iter().enumerate().filter_map(place), (jobs as usize).min(MOST_JOBS), is_open)
     };
-    groups.map(count).product()
+    groups.map(count).try_fold(1.0, |all, own| Some(all * own).filter(|all| *all < 1e100)).unwrap_or(f64::INFINITY)
 }
 
 /// Whether it matters in which order the jobs at a node came.

@@ -55,20 +55,16 @@ struct Budget<'a> {
 }
 
 impl Budget<'_> {
-    fn pick<T>(&self, brief: T, utmost: T) -> T {
-        if self.effort == Effort::Brief { brief } else { utmost }
-    }
-
     fn most_states(&self) -> usize {
-        self.pick(200_000, 3_000_000)
+        self.effort.pick([4000, 200_000, 3_000_000])
     }
 
     fn for_sweeps(&self) -> u64 {
-        self.pick(2_000_000_000, 60_000_000_000)
+        self.effort.pick([20_000_000, 2_000_000_000, 60_000_000_000])
     }
 
     fn for_elimination(&self) -> u64 {
-        self.pick(500_000_000, 10_000_000_000)
+        self.effort.pick([5_000_000, 500_000_000, 10_000_000_000])
     }
 
     fn too_large(&self, size: &str) -> Stop {
@@ -81,7 +77,7 @@ impl Budget<'_> {
         if states > self.most_states() {
             return Err(self.too_large("too many"));
         }
-        if self.spent.get() > self.pick(4e8, 2e10) {
+        if self.spent.get() > self.effort.pick([2e6, 4e8, 2e10]) {
             return Err(Remark::general("The Markov chain has too many states with too many jobs in each.").into());
         }
         if states.is_multiple_of(256) {
@@ -162,7 +158,7 @@ impl<'a> Builder<'a> {
 
         let needs_limit = limit == Limit::Unknown && factor.is_none();
         let (mut solved, cut) = if has_sources {
-            self.cut_open_model(factor, needs_limit && effort == Effort::Brief)?
+            self.cut_open_model(factor, needs_limit && effort != Effort::Utmost)?
         } else {
             (self.solve(Bound::AtMost(u32::MAX))?, None)
         };

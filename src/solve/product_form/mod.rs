@@ -3,14 +3,16 @@
 mod convolution;
 mod lattice;
 mod queue;
+mod remainder;
 mod stations;
 
+pub use remainder::{Demand, Remainder};
 pub use stations::Concern;
 
 use super::capacity::{self, FULL};
 use super::figures::{Figure, NodeResult, listed, value};
 use super::means::{self, ChainMeans};
-use super::{Answer, Effort, Engine, Question, Solution, bottleneck};
+use super::{Answer, Engine, Question, Solution, bottleneck};
 use crate::network::{Network, NodeKind, Part, Population};
 use convolution::{Closed, Occupancy};
 use queue::{Load, Queue};
@@ -24,7 +26,7 @@ pub fn obstacle(network: &Network, traffic: &crate::network::Traffic, concern: C
 pub fn solve(question: Question) -> Answer {
     let Question { network, traffic, effort, watch, .. } = question;
     // In multiplications and additions.
-    let budget = if effort == Effort::Brief { 1.5e9 } else { 1e11 };
+    let budget = effort.pick([2e7, 1.5e9, 1e11]);
     let stations = stations::find(network, traffic, Concern::Everything)?;
     let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic));
     let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));

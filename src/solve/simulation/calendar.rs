@@ -1,13 +1,19 @@
-//! The pending events, earliest first. An event is one integer, so that comparing two is one step.
+//! The pending events, earliest first, as a knockout tournament. An event is one integer, so comparing two is one step.
+//!
+//! Unlike a heap, a tournament plays the same number of rounds after every change, so the processor never guesses wrong.
 
 use super::sampler::Ticks;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
-#[derive(Default)]
+const VACANT: u128 = u128::MAX;
+
 pub struct Calendar {
-    events: BinaryHeap<Reverse<u128>>,
-    /// The earliest event has been taken, but is left in place for the next new one to overwrite: one sift instead of two.
+    /// Place 1 has the winner, and place n that of 2n and 2n + 1. The second half has the events themselves.
+    keys: Vec<u128>,
+    /// For each place, the one in the second half that its key came from.
+    origins: Vec<u32>,
+    vacancies: Vec<u32>,
+    /// The earliest event has been taken, but is left in place for the next new one to overwrite: one replay, not two.
     top_is_spent: bool,
 }
 
@@ -17,29 +23,96 @@ pub struct Event {
     pub subject: u32,
 }
 
+impl Default for Calendar {
+    fn default() -> Self {
+        Self::holding(&[], 1)
+    }
+}
+
 impl Calendar {
-    /// Of events due together, the lowest `rank` comes first.
-    #[inline]
-    pub fn add(&mut self, event: Event, rank: u32) {
-        let key = Reverse((event.due as u128) << 64 | u128::from(rank) << 32 | u128::from(event.subject));
-        if std::mem::take(&mut self.top_is_spent)
-            && let Some(mut top) = self.events.peek_mut()
-        {
-            return *top = key;
+    /// `room` is a power of two.
+    fn holding(events: &[u128], room: usize) -> Self {
+        let (mut keys, mut origins): (_, Vec<u32>) = (vec![VACANT; 2 * room], (0..2 * room as u32).collect());
+        keys[room..][..events.len()].copy_from_slice(events);
+        for place in (1..room).rev() {
+            let winner = 2 * place + usize::from(keys[2 * place + 1] < keys[2 * place]);
+            (keys[place], origins[place]) = (keys[winner], origins[winner]);
         }
-        self.events.push(key);
+        let vacancies =
+            (room..2 * room).rev().filter(|place| keys[*place] == VACANT).map(|place| place as u32).collect();
+        Self { keys, origins, vacancies, top_is_spent: false }
     }
 
-    #[inline]
-    pub fn take(&mut self) -> Option<Event> {
-        if std::mem::replace(&mut self.top_is_spent, true) {
-            self.events.pop();
+    #[inline(always)]
+    fn replay(&mut self, mut origin: u32, mut key: u128) {
+        let (keys, mut place) = (&mut self.keys[..], origin as usize);
+        let origins = &mut self.origins[..keys.len()];
+        keys[place] = key;
+        while place > 1 {
+            let (rival, rival_origin) = (keys[place ^ 1], origins[place ^ 1]);
+            origin = select_unpredictable(rival < key, rival_origin, origin);
+            key = select_unpredictable(rival < key, rival, key);
+            place /= 2;
+            (keys[place], origins[place]) = (key, origin);
         }
-        self.events.peek().map(|Reverse(key)| Event { due: (key >> 64) as Ticks, subject: *key as u32 })
+    }
+
+    #[cold]
+    fn widen(&mut self) -> u32 {
+        *self = Self::holding(&self.keys[self.keys.len() / 2..], self.keys.len());
+        self.vacancies.pop().expect("half of the places are new")
+    }
+
+    /// Of events due together, the lowest `rank` comes first.
+    #[inline(always)]
+    pub fn add(&mut self, event: Event, rank: u32) {
+        let place = match std::mem::take(&mut self.top_is_spent) {
+            true => self.origins[1],
+            false => self.vacancies.pop().unwrap_or_else(|| self.widen()),
+        };
+        self.replay(place, (event.due as u128) << 64 | u128::from(rank) << 32 | u128::from(event.subject));
+    }
+
+    #[inline(always)]
+    fn clear_spent(&mut self) {
+        if std::mem::take(&mut self.top_is_spent) {
+            self.vacancies.push(self.origins[1]);
+            self.replay(self.origins[1], VACANT);
+        }
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self) -> Option<Event> {
+        self.clear_spent();
+        let key = self.keys[1];
+        self.top_is_spent = key != VACANT;
+        self.top_is_spent.then_some(Event { due: (key >> 64) as Ticks, subject: key as u32 })
     }
 
     /// Moves the origin of time forward to `now`.
     pub fn rebase(&mut self, now: Ticks) {
-        self.events = self.events.drain().map(|Reverse(key)| Reverse(key - ((now as u128) << 64))).collect();
+        self.clear_spent();
+        self.keys.iter_mut().skip(1).filter(|key| **key != VACANT).for_each(|key| *key -= (now as u128) << 64);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn events_come_in_the_order_of_a_sorted_set() {
+        let (mut calendar, mut sorted) = (Calendar::default(), BTreeSet::new());
+        for subject in 0..3000_u32 {
+            if subject < 2000 && subject * 7 % 5 < 3 {
+                let (due, rank) = (Ticks::from(subject * 7919 % 101), subject % 3);
+                calendar.add(Event { due, subject }, rank);
+                sorted.insert((due, rank, subject));
+            } else {
+                let expected = sorted.pop_first().map(|(due, _, subject)| (due, subject));
+                assert_eq!(calendar.take().map(|event| (event.due, event.subject)), expected);
+            }
+        }
     }
 }

@@ -162,7 +162,7 @@ impl Clock {
     }
 
     /// Moves on to the next moment at which a job's time runs out.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Option<Ended> {
         while let Some(server) = self.repaced.pop() {
             self.reschedule(server);
@@ -200,7 +200,7 @@ impl Clock {
         Some(job)
     }
 
-    #[inline]
+    #[inline(always)]
     fn timing(&mut self, job: JobId) -> &mut Timing {
         if job as usize >= self.timings.len() {
             self.timings.resize(job as usize + 1, Timing { born: 0, due: NEVER, left: 0 });
@@ -208,7 +208,7 @@ impl Clock {
         &mut self.timings[job]
     }
 
-    #[inline]
+    #[inline(always)]
     fn meter_site(&mut self, site: Index, jobs: u32) {
         let elapsed = self.now - std::mem::replace(&mut self.site_since[site], self.now);
         let (lengths, jobs) = (&mut self.distributions.lengths[site], (jobs as usize).min(LONGEST_LISTED));
@@ -282,7 +282,7 @@ impl Driver for Clock {
         self.random.random_range(0..count as u32) as usize
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(&mut self, job: JobId, status: &mut Status) {
         let stop = &self.stops[status.stop];
         let time = stop.sampler.draw(&mut self.random) * stop.scale;
@@ -311,7 +311,7 @@ impl Driver for Clock {
         self.distributions.responses[workload].add(time);
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(&mut self, job: JobId, stop: Index, processor: Index) {
         let (timing, rank) = (&mut self.timings[job], self.stops[stop].rank);
         let server = (processor != NONE).then(|| &mut self.servers[processor]);
@@ -349,13 +349,13 @@ impl Driver for Clock {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn count_changes(&mut self, stop: Index, site: Index, old: u32, grows: bool) {
         self.presence[stop] += i128::from(if grows { -self.now } else { self.now });
         self.meter_site(site, old);
     }
 
-    #[inline]
+    #[inline(always)]
     fn slots_change(&mut self, server: Index, old: Slots) {
         let times = &mut self.servers[server];
         let elapsed = self.now - std::mem::replace(&mut times.since, self.now);

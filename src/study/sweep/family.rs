@@ -1,7 +1,8 @@
 //! Evaluates a sweep as a family: each design's results are one flat program in the swept parameters.
 //!
-//! That takes a closed form: an open network in product form, or the fluid limit with Sources only or one closed chain.
+//! That takes product form or the fluid limit, with Sources only or with one closed chain.
 
+use super::closed::{self, Closed, Round};
 use super::{Range, case_at};
 use crate::model::Model;
 use crate::network::lifted::{self, Condition, Lifted, Lifter};
@@ -24,6 +25,8 @@ pub struct Member {
     name: String,
     engine: Engine,
     is_closed: bool,
+    /// Where the figures take a convolution, the program gives its inputs in their place.
+    convolved: Option<Closed>,
 }
 
 /// Outside its guards a design has another structure, or a mistake, and is solved alone.
@@ -46,10 +49,14 @@ impl Guard {
     }
 }
 
+/// The point at which the family's structure is read off.
+fn middle(ranges: &[Range]) -> Vec<f64> {
+    ranges.iter().map(|range| range.at(range.points / 2)).collect()
+}
+
 /// A member for each design that has a closed form under `method`.
 pub fn compile(designs: &[Model], ranges: &[Range], method: Method) -> Vec<Option<Member>> {
-    let (graph, reference) =
-        (&Graph::default(), ranges.iter().map(|range| range.at(range.points / 2)).collect::<Vec<_>>());
+    let (graph, reference) = (&Graph::default(), middle(ranges));
     let lift = |design: &Model| {
         let case = case_at(design, ranges, &reference).ok()?;
         let symbol =
@@ -59,14 +66,14 @@ pub fn compile(designs: &[Model], ranges: &[Range], method: Method) -> Vec<Optio
             .lift(&Equations::of(&case.network).ok()?)?;
         Some((engine(&case, &lifted, method)?, case, lifted))
     };
-    if !matches!(method, Method::Auto | Method::Exact | Method::Fluid) {
+    if !matches!(method, Method::Auto | Method::Exact | Method::Estimate | Method::Fluid) {
         return Vec::new();
     }
     let lifted: Vec<_> = designs.iter().map(lift).collect();
     let systems: Vec<_> = lifted.iter().flatten().map(|(.., lifted)| &lifted.system).collect();
     let mut solutions = overlay::solve(graph, &systems).unwrap_or_default().into_iter();
     let mut member = |(engine, case, lifted): (Engine, Case, Lifted)| {
-        Member::new(graph, &case, &lifted, &solutions.next()?, engine, &reference)
+        Member::new(graph, &case, &lifted, &solutions.next()?, engine, ranges)
     };
     lifted.into_iter().map(|lifted| lifted.and_then(&mut member)).collect()
 }
@@ -85,8 +92,11 @@ fn engine(case: &Case, lifted: &Lifted, method: Method) -> Option<Engine> {
     let keeps_form = centres
         .iter()
         .all(|centre| lifted.keeps_product_form(network, centre) && network.servers(centre) <= MOST_SERVERS);
-    (is_open && keeps_form && solve::obstacle(network, traffic, Concern::Everything).is_none())
-        .then_some(Engine::ProductForm)
+    match is_open {
+        true => (keeps_form && solve::obstacle(network, traffic, Concern::Everything).is_none())
+            .then_some(Engine::ProductForm),
+        false => (keeps_form && closed::suits(network)).then_some(Engine::Convolution),
+    }
 }
 
 impl Member {
@@ -96,8 +106,9 @@ impl Member {
         lifted: &Lifted,
         solution: &overlay::Solution,
         engine: Engine,
-        reference: &[f64],
+        ranges: &[Range],
     ) -> Option<Self> {
+        let reference = &middle(ranges);
         let (network, chains, visits) = (&case.network, &case.traffic().ok()?.chains, lifted::visits(solution));
         let centres = network.centres();
         let is_closed = network.closed_jobs() > 0;
@@ -164,7 +175,22 @@ impl Member {
         }
         outputs.extend(contenders.iter().map(|(_, load)| *load));
         outputs.push(if is_closed { ZERO } else { graph.sum(lifted.populations.iter().copied()) });
-        outputs.extend((0..network.workloads.len()).flat_map(figures));
+        let convolved = if engine == Engine::Convolution {
+            let think = lifted.times[chains[0].start];
+            let centres =
+                centres.iter().zip(&lifted.servers).map(|(centre, servers)| [demand(0, &centre.visits), *servers]);
+            let delay = graph.add(think, demand(0, &delays));
+            let (closed, inputs) = Closed::new(
+                graph,
+                ranges,
+                Round { jobs: lifted.populations[0], think, delay, centres: centres.collect() },
+            )?;
+            outputs.extend(inputs);
+            Some(closed)
+        } else {
+            outputs.extend((0..network.workloads.len()).flat_map(figures));
+            None
+        };
         Some(Self {
             program: Program::new(graph, reference.len(), &outputs),
             guards,
@@ -177,6 +203,7 @@ impl Member {
             name: case.model.name().to_owned(),
             engine,
             is_closed,
+            convolved,
         })
     }
 
@@ -189,6 +216,10 @@ impl Member {
         self.guards.iter().zip(guarded).all(holds).then_some(())?;
         let (loads, rest) = rest.split_at(self.centres.len());
         let (offered_rate, figures) = rest.split_first()?;
+        let figures = match &self.convolved {
+            Some(closed) => &closed.figures(figures)?,
+            None => figures,
+        };
         let heaviest = solve::heaviest(self.centres.iter().zip(loads.iter().copied()));
         let load = heaviest.map(|(_, load)| load).filter(|_| !self.is_closed);
         // At exactly full load, it depends on whether anything is left to chance.

@@ -1,5 +1,6 @@
 //! Solves a grid of parameter values, in parallel and in order, holding only a batch of results at a time.
 
+mod closed;
 mod family;
 mod range;
 
@@ -68,7 +69,7 @@ impl SweepPlan {
     }
 }
 
-fn case_at(design: &Model, ranges: &[Range], values: &[f64]) -> Result<Case, SolveError> {
+pub(super) fn case_at(design: &Model, ranges: &[Range], values: &[f64]) -> Result<Case, SolveError> {
     let mut model = design.clone();
     for (range, number) in ranges.iter().zip(values) {
         let value = Value { number: *number, time_power: range.time_power }.quantity();

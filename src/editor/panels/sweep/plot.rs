@@ -38,6 +38,12 @@ pub fn show(ui: &mut Ui, plot: &Plot, progress: Option<f64>) {
         let firm = marks.iter().filter(|mark| mark.kind != MarkKind::Knee || plot.curves.len() == 1);
         let words: Vec<String> = firm
             .map(|mark| plot.describe(mark))
+            .chain(
+                plot.curves
+                    .iter()
+                    .any(|curve| !curve.bound.is_empty())
+                    .then(|| "Thin dashes show the best possible, with no waiting until a part is full.".into()),
+            )
             .chain(plot.refusal.iter().map(|why| format!("Some points have no results. {why}")))
             .collect();
         if !words.is_empty() {
@@ -76,6 +82,8 @@ fn curves(ui: &mut Ui, plot: &Plot, x: &Scale, y: &Scale) {
             ));
         }
         for (place, curve) in plot.curves.iter().enumerate() {
+            let bound = Line::new(format!("{} at best", curve.name), curve.bound.clone());
+            canvas.line(bound.color(paint(Ink::series(place))).width(0.8).style(LineStyle::dashed_loose()));
             for points in curve.stretches() {
                 canvas.points(
                     Points::new(&curve.name, points.clone())

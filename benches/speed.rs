@@ -1,0 +1,55 @@
+//! The processor time and the peak memory of the whole program, on large models and on ones ten times as large.
+//!
+//! A word after `--` picks the rows whose name has it.
+
+mod models;
+
+use models::{closed, ring, tandem};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use wait4::Wait4;
+
+const RUNS: usize = 3;
+/// A row that takes longer than this is run once.
+const LONG: Duration = Duration::from_secs(5);
+
+fn main() {
+    let (simulate, sweep) = ("solve --method simulation --events", "sweep --vary first=0.01..0.209");
+    let rows = [
+        ("Exact: 20 stations, 4 × 20 users", closed(20, 4, 20), "solve --method exact".to_owned()),
+        ("Exact: 200 stations, 4 × 20 users", closed(200, 4, 20), "solve --method exact".into()),
+        ("Estimate: 200 stations, 50 × 100 users", closed(200, 50, 100), "solve --method estimate".into()),
+        ("Estimate: 2,000 stations, 50 × 100 users", closed(2000, 50, 100), "solve --method estimate".into()),
+        ("Simulation: 10 queues, 20 million completions", tandem(10), format!("{simulate} 20000000")),
+        ("Simulation: 10 queues, 200 million completions", tandem(10), format!("{simulate} 200000000")),
+        ("Simulation: 1,000 queues, 20 million completions", tandem(1000), format!("{simulate} 20000000")),
+        ("Markov chain: ring of 5", ring(5), "solve --method markov".into()),
+        ("Markov chain: ring of 8", ring(8), "solve --method markov".into()),
+        ("Exact sweep: 430 stations, 20,000 points", closed(430, 1, 200), format!("{sweep}:20000 --method exact")),
+        ("Exact sweep: 4,300 stations, 20,000 points", closed(4300, 1, 200), format!("{sweep}:20000 --method exact")),
+        ("Fluid sweep: 430 stations, 200,000 points", closed(430, 1, 200), format!("{sweep}:200000 --method fluid")),
+    ];
+    let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
+    let folder = tempfile::tempdir().expect("a temporary folder can be made");
+    let file = folder.path().join("model.ron");
+    println!("| Work | Processor time | Elapsed | Peak memory |\n|{}", " --- |".repeat(4));
+    for (name, text, arguments) in rows.into_iter().filter(|(name, ..)| name.contains(&wanted)) {
+        std::fs::write(&file, text).expect("the model can be written");
+        let mut runs = Vec::new();
+        while runs.len() < RUNS && runs.iter().all(|(_, elapsed, _)| *elapsed < LONG) {
+            let (mut program, started) = (Command::new(env!("CARGO_BIN_EXE_plimsoll")), Instant::now());
+            program.args(arguments.split(' ')).arg(&file).stdout(Stdio::null()).stderr(Stdio::null());
+            let used = program.spawn().and_then(|mut child| child.wait4()).expect("the program runs");
+            assert!(used.status.success(), "{name} failed");
+            runs.push((used.rusage.utime + used.rusage.stime, started.elapsed(), used.rusage.maxrss));
+        }
+        runs.sort();
+        let (time, elapsed, memory) = runs[runs.len() / 2];
+        println!(
+            "| {name} | {:.3} s | {:.3} s | {} MB |",
+            time.as_secs_f64(),
+            elapsed.as_secs_f64(),
+            memory / 1_000_000
+        );
+    }
+}

@@ -1,0 +1,48 @@
+//! The best that each workload could do, if no job ever waited until something is full (Denning and Buzen, 1978).
+
+use super::capacity::top_rate;
+use super::growth;
+use crate::network::{Network, NodeKind, Population, Traffic};
+
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    pub most_throughput: f64,
+    pub least_response_time: f64,
+}
+
+/// For each workload. Absent where the work of a request, or how much of it runs in parallel, is not known beforehand.
+pub fn of(network: &Network, traffic: &Traffic) -> Option<Vec<Bounds>> {
+    let has_speeds = network.components().any(|(_, component)| !component.speeds.is_empty());
+    let has_background = network.visits.iter().flat_map(|visit| &visit.routes).any(|route| route.background);
+    let is_known = growth::carries_all_load(network) && !growth::can_drop(network) && growth::has_fixed_routes(network);
+    (is_known && !has_speeds && !has_background && !network.has_forks()).then_some(())?;
+    let bounds = |chain: &crate::network::Chain| {
+        let work = |node: usize| {
+            let visits = network.nodes[node].visits.iter();
+            visits.map(|visit| chain.visits[*visit] * network.visits[*visit].mean_time()).sum::<f64>()
+        };
+        let is_inside = |node: &usize| !matches!(network.nodes[*node].kind, NodeKind::Source(_) | NodeKind::Users);
+        let time: f64 = (0..network.nodes.len()).filter(is_inside).map(work).sum();
+        let mut hosts = vec![0.0; network.hosts.len()];
+        let mut heaviest = 0.0_f64;
+        for (node, component) in network.components() {
+            heaviest = heaviest.max(top_rate(component).map_or(0.0, |rate| work(node) / rate));
+            component
+                .host
+                .into_iter()
+                .for_each(|host| hosts[host] += work(node) / f64::from(network.hosts[host].cores));
+        }
+        let heaviest = hosts.into_iter().fold(heaviest, f64::max);
+        match chain.population {
+            Population::Open { rate } => {
+                Bounds { most_throughput: rate.min(1.0 / heaviest), least_response_time: time }
+            }
+            Population::Closed { jobs } => {
+                let think = network.visits[chain.start].mean_time();
+                let round = (time + think).max(f64::from(jobs) * heaviest);
+                Bounds { most_throughput: f64::from(jobs) / round, least_response_time: round - think }
+            }
+        }
+    };
+    Some(traffic.chains.iter().filter(|chain| chain.workload.is_some()).map(bounds).collect())
+}

@@ -1,0 +1,126 @@
+//! The figures that follow from the fixed point.
+
+use super::layout::Room;
+use super::rounds::{Solver, State};
+use crate::network::{NodeKind, Part, Population};
+use crate::solve::figures::{ClassResult, Figure, NodeResult, WorkloadResult, value};
+use crate::solve::{Engine, Outcome, Solution};
+
+/// For each chain, the share of its throughput that keeps every station within its capacity.
+fn within_capacity(solver: &Solver, state: &State) -> Vec<f64> {
+    let mut shares = vec![1.0_f64; state.throughputs.len()];
+    for (station, own) in
+        solver.layout.stations.iter().zip(&state.stations).filter(|(station, own)| own.busy > station.servers)
+    {
+        let share = (station.servers - own.open_busy) / (own.busy - own.open_busy);
+        let closed = station
+            .claims
+            .iter()
+            .map(|claim| &solver.layout.claims[*claim])
+            .filter(|claim| !claim.is_open && share > 0.0);
+        closed.for_each(|claim| shares[claim.chain] = shares[claim.chain].min(share));
+    }
+    shares
+}
+
+pub fn solution(solver: &Solver, state: &State) -> Solution {
+    let (network, layout, [all, paths]) = (solver.network, &solver.layout, solver.traffics(state));
+    let mut solution = Solution::blank(network, Engine::Estimate, Outcome::Stable);
+    let [mut flow, mut jobs, mut working, mut blocked, mut dropped] =
+        std::array::from_fn(|_| vec![0.0; network.visits.len()]);
+    let (losses, refusals, shares) =
+        (solver.losses(state, false), solver.losses(state, true), within_capacity(solver, state));
+    let turned_away = |shares: &[f64], visit: usize| shares[visit] / (1.0 - refusals[visit]);
+    let mut queued = vec![0.0; network.visits.len()];
+    for (index, (chain, stays)) in all.chains.iter().zip(&layout.stays).enumerate() {
+        let throughput = state.throughputs[index] * shares[index];
+        let (mut time, mut lost, mut refused) = (0.0, 0.0, 0.0);
+        for (stay, times) in stays.iter().zip(&state.times[index]) {
+            let (visit, awaited) = (stay.visit, paths.chains[index].visits[stay.visit]);
+            let rate = throughput * chain.visits[visit];
+            let wait = stay.replica.map_or(0.0, |claim| {
+                state.claims[claim].wait * (1.0 - state.stations[layout.claims[claim].station].overflow)
+            });
+            flow[visit] += rate;
+            working[visit] += rate * times.working;
+            blocked[visit] += rate * (times.calling + times.blocked);
+            jobs[visit] += rate * (times.working + times.blocked);
+            queued[visit] += rate * wait;
+            dropped[visit] += rate * turned_away(&losses, visit);
+            time += if visit == chain.start { 0.0 } else { awaited * times.latency };
+            let count = if awaited > 0.0 { chain.visits[visit] } else { 0.0 };
+            (lost, refused) =
+                (lost + count * turned_away(&losses, visit), refused + count * turned_away(&refusals, visit));
+        }
+        if let (Population::Closed { jobs }, ..1.0) = (chain.population, shares[index]) {
+            time += f64::from(jobs) / throughput * (1.0 - shares[index]);
+        }
+        if let Some(workload) = chain.workload {
+            solution.workloads[workload] = WorkloadResult {
+                throughput: Figure::exact(throughput * (1.0 - refused)),
+                response_time: Figure::exact(time).filter(|_| throughput > 0.0),
+                loss_rate: Figure::exact(throughput * lost.min(1.0)),
+                ..WorkloadResult::default()
+            };
+        }
+    }
+    // Waiting and drops count at the buffer, where there is one.
+    let mut inflow = vec![0.0; network.visits.len()];
+    let buffered = || network.visits.iter().enumerate().filter(|(index, _)| network.node_of(*index).buffer().is_some());
+    let ways = || buffered().flat_map(|(index, visit)| visit.routes.iter().map(move |route| (index, route.to)));
+    ways().for_each(|(buffer, to)| inflow[to] += flow[buffer]);
+    for (buffer, to) in ways().filter(|(_, to)| inflow[*to] > 0.0) {
+        let share = flow[buffer] / inflow[to];
+        (jobs[buffer], dropped[buffer]) = (jobs[buffer] + share * queued[to], dropped[buffer] + share * dropped[to]);
+    }
+    ways().for_each(|(_, to)| (queued[to], dropped[to]) = (0.0, 0.0));
+    buffered().for_each(|(index, _)| flow[index] -= dropped[index]);
+    jobs.iter_mut().zip(queued).for_each(|(jobs, queued)| *jobs += queued);
+    solution.visits = flow.iter().zip(&jobs).map(|(flow, jobs)| ClassResult::exact(*flow, *jobs)).collect();
+
+    let mut hosts = vec![[0.0; 3]; network.hosts.len()];
+    for (node, figures) in network.nodes.iter().zip(&mut solution.nodes) {
+        let total = |each: &[f64]| node.visits.iter().map(|visit| each[*visit]).sum::<f64>();
+        *figures = NodeResult {
+            loss_rate: Figure::exact(if node.pools.is_empty() || node.buffer().is_some() {
+                total(&dropped)
+            } else {
+                0.0
+            }),
+            ..NodeResult::exact(total(&flow), total(&jobs))
+        };
+        if matches!(node.kind, NodeKind::Join) {
+            (figures.jobs, figures.response_time) = (None, None);
+        }
+        let Some(component) = node.component() else { continue };
+        let work: f64 = node.visits.iter().map(|visit| flow[*visit] * network.visits[*visit].mean_time()).sum();
+        let cores = component.host.map_or(1.0, |host| f64::from(network.hosts[host].cores));
+        figures.utilization =
+            Figure::fraction(component.replicas.map_or(work / cores, |replicas| total(&working) / f64::from(replicas)));
+        let held = component.replicas.map_or(0.0, |replicas| total(&blocked) / f64::from(replicas));
+        figures.blocked = Figure::fraction(held.min(1.0 - value(figures.utilization)));
+        if let Some(sums) = component.host.map(|host| &mut hosts[host]) {
+            *sums = [sums[0] + total(&flow), sums[1] + total(&jobs), sums[2] + work / cores];
+        }
+    }
+    solution.hosts = hosts
+        .into_iter()
+        .map(|[flow, jobs, load]| NodeResult { utilization: Figure::fraction(load), ..NodeResult::exact(flow, jobs) })
+        .collect();
+    for (station, own) in
+        layout.stations.iter().zip(&state.stations).filter(|(station, _)| matches!(station.part, Part::Pool(_)))
+    {
+        let claims = || station.claims.iter().map(|claim| state.claims[*claim]);
+        let flow: f64 = claims().map(|claim| claim.flow).sum();
+        *solution.part_mut(station.part) = NodeResult {
+            utilization: Figure::fraction(own.busy / station.servers),
+            loss_rate: Figure::exact(if matches!(station.room, Room::Losing { .. }) {
+                flow * own.full / (1.0 - own.full)
+            } else {
+                0.0
+            }),
+            ..NodeResult::exact(flow, claims().map(|claim| claim.flow * claim.wait).sum())
+        };
+    }
+    solution
+}

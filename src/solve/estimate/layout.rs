@@ -1,0 +1,318 @@
+//! The network as stations with a number of servers, and the claims that each chain's visits make on them.
+//!
+//! A visit can hold a place in a pool, a replica and a core at once, so each of those is a station.
+
+use crate::network::{Blocking, Network, NodeKind, Part, Population, Scheduling, Traffic, WhenBlocked, WhenFull};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Station {
+    pub part: Part,
+    pub servers: f64,
+    pub scheduling: Scheduling,
+    pub speeds: Vec<f64>,
+    pub room: Room,
+    /// Chain by chain.
+    pub claims: Vec<usize>,
+    /// The priorities that matter there, or just one.
+    pub levels: Vec<i32>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Room {
+    /// Any number can wait. Those beyond `places` do so at their senders.
+    Unlimited { places: f64 },
+    /// What finds it full is lost or, from a Source that pauses, never sent.
+    Losing { places: f64, pauses: bool },
+    /// Only `senders` can wait beyond its places.
+    Blocking { places: f64, senders: f64 },
+    /// Its senders stall or repeat while it is full.
+    Stalling { places: f64 },
+}
+
+pub struct Claim {
+    pub chain: usize,
+    pub visit: usize,
+    pub station: usize,
+    /// The share of the chain's visits that make the claim. For a pool, of all its entries.
+    pub entries: Vec<(usize, f64)>,
+    /// No population bounds it.
+    pub is_open: bool,
+    pub priority: i32,
+    /// The station that limits how many such jobs can be here at once.
+    pub gate: Option<usize>,
+}
+
+/// One chain at one visit.
+pub struct Stay {
+    pub visit: usize,
+    pub replica: Option<usize>,
+    pub core: Option<usize>,
+    /// The claims whose wait it may have to sit through, each with its chance and whether that is the whole wait.
+    pub handovers: Vec<Handover>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Handover {
+    pub to: usize,
+    pub chance: f64,
+    pub sync: bool,
+}
+
+pub struct Layout {
+    pub stations: Vec<Station>,
+    pub claims: Vec<Claim>,
+    /// For each chain.
+    pub stays: Vec<Vec<Stay>>,
+    /// For each pool, the visits whose time counts as inside it.
+    pub insides: Vec<Vec<usize>>,
+    /// For each visit, the station of its replicas.
+    pub replicas: Vec<Option<usize>>,
+}
+
+/// The first visits after `visit` that take time or hold jobs.
+fn landings(network: &Network, visit: usize) -> Vec<Handover> {
+    let (mut found, mut moving) = (Vec::new(), vec![Handover { to: visit, chance: 1.0, sync: false }]);
+    for _ in 0..10_000 {
+        let Some(from) = moving.pop() else { break };
+        for route in network.visits[from.to].routes.iter().filter(|route| from.chance * route.weight > 1e-9) {
+            let next =
+                Handover { to: route.to, chance: from.chance * route.weight.min(1.0), sync: from.sync || route.sync };
+            let passes =
+                matches!(network.node_of(route.to).kind, NodeKind::Router | NodeKind::Fork | NodeKind::Buffer(_));
+            (if passes { &mut moving } else { &mut found }).push(next);
+        }
+    }
+    found
+}
+
+/// The visits that the calls of these visits lead to, however deep.
+fn called_from(network: &Network, callers: &[usize]) -> FxHashSet<usize> {
+    let calls =
+        |visit: &usize| network.visits[*visit].calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
+    let (mut found, mut pending) = (FxHashSet::default(), callers.iter().flat_map(calls).collect::<Vec<_>>());
+    while let Some(visit) = pending.pop() {
+        if found.insert(visit) {
+            pending.extend(calls(&visit).chain(network.visits[visit].routes.iter().map(|route| route.to)));
+        }
+    }
+    found
+}
+
+impl Layout {
+    /// `paths` leaves background work out.
+    pub fn new(network: &Network, traffic: &Traffic, paths: &Traffic) -> Self {
+        let mut layout = Self {
+            stations: Vec::new(),
+            claims: Vec::new(),
+            stays: Vec::new(),
+            insides: Vec::new(),
+            replicas: vec![None; network.visits.len()],
+        };
+        // Hosts and pools come first, so that their stations can be found by their own numbers.
+        for (index, host) in network.hosts.iter().enumerate() {
+            layout.add_station(Part::Host(index), host.cores.into(), host.scheduling);
+        }
+        for (index, pool) in network.pools.iter().enumerate() {
+            let station = layout.add_station(Part::Pool(index), pool.limit.into(), Scheduling::Fcfs);
+            if pool.when_full == WhenFull::Drop {
+                layout.stations[station].room = Room::Losing { places: 0.0, pauses: false };
+            }
+            let members: Vec<usize> = network
+                .nodes
+                .iter()
+                .filter(|node| node.pools.contains(&index))
+                .flat_map(|node| node.visits.clone())
+                .collect();
+            let called = called_from(network, &members);
+            layout.insides.push(members.into_iter().filter(|visit| !called.contains(visit)).collect());
+        }
+        let mut behind = FxHashMap::default();
+        for (node, component, replicas) in
+            network.components().filter_map(|(node, component)| Some((node, component, component.replicas?)))
+        {
+            let station = *behind
+                .entry(component.buffer.unwrap_or(node))
+                .or_insert_with(|| layout.add_station(Part::Node(node), 0.0, component.scheduling));
+            layout.stations[station].servers += f64::from(replicas);
+            layout.stations[station].speeds.clone_from(&component.speeds);
+            network.nodes[node].visits.iter().for_each(|visit| layout.replicas[*visit] = Some(station));
+        }
+        let ahead: Vec<Vec<Handover>> = (0..network.visits.len()).map(|visit| landings(network, visit)).collect();
+        layout.set_rooms(network, &ahead);
+        let gates = layout.gates(network, traffic);
+        (0..traffic.chains.len()).for_each(|chain| layout.add_chain(network, [traffic, paths], chain, &gates, &ahead));
+        for station in &mut layout.stations {
+            let ranks = matches!(station.scheduling, Scheduling::Priority | Scheduling::Preemptive);
+            station.claims.iter().filter(|_| !ranks).for_each(|claim| layout.claims[*claim].priority = 0);
+            let levels: std::collections::BTreeSet<i32> =
+                station.claims.iter().map(|claim| layout.claims[*claim].priority).collect();
+            station.levels = levels.into_iter().collect();
+        }
+        layout
+    }
+
+    fn add_station(&mut self, part: Part, servers: f64, scheduling: Scheduling) -> usize {
+        let room = Room::Unlimited { places: f64::INFINITY };
+        self.stations.push(Station {
+            part,
+            servers,
+            scheduling,
+            speeds: Vec::new(),
+            room,
+            claims: Vec::new(),
+            levels: Vec::new(),
+        });
+        self.stations.len() - 1
+    }
+
+    fn set_rooms(&mut self, network: &Network, ahead: &[Vec<Handover>]) {
+        let mut senders = vec![Vec::new(); self.stations.len()];
+        for (visit, landings) in network.visits.iter().zip(ahead) {
+            if !matches!(network.nodes[visit.node].kind, NodeKind::Router | NodeKind::Fork | NodeKind::Buffer(_)) {
+                landings
+                    .iter()
+                    .filter_map(|landing| Some((self.replicas[landing.to]?, landing.sync)))
+                    .for_each(|(station, sync)| senders[station].push((visit.node, sync)));
+            }
+        }
+        let called = called_from(network, &(0..network.visits.len()).collect::<Vec<_>>());
+        for (station, mut senders) in self.stations.iter_mut().zip(senders) {
+            let Part::Node(node) = station.part else { continue };
+            senders.sort_unstable();
+            senders.dedup();
+            let buffer = network.nodes[node]
+                .component()
+                .and_then(|component| component.buffer)
+                .map(|buffer| &network.nodes[buffer]);
+            let capacity = buffer.and_then(|node| {
+                let by_class =
+                    node.visits.iter().map(|visit| network.visits[*visit].places.map(f64::from)).sum::<Option<f64>>();
+                node.buffer()?.capacity.map(f64::from).into_iter().chain(by_class).reduce(f64::min)
+            });
+            let all_sync = !senders.is_empty() && senders.iter().all(|(_, sync)| *sync);
+            let Some(places) = all_sync.then_some(0.0).or(capacity) else { continue };
+            let kinds = || senders.iter().map(|(node, _)| &network.nodes[*node].kind);
+            let holders = senders
+                .iter()
+                .map(|(node, _)| network.nodes[*node].component().filter(|component| component.replicas.is_some()));
+            let is_called = network.nodes[node].visits.iter().any(|visit| called.contains(visit)) && senders.is_empty();
+            station.room = match holders.collect::<Option<Vec<_>>>().filter(|holders| !holders.is_empty()) {
+                _ if capacity.is_some()
+                    && buffer
+                        .and_then(|node| node.buffer())
+                        .is_some_and(|buffer| buffer.when_full == WhenFull::Drop) =>
+                {
+                    Room::Losing { places, pauses: false }
+                }
+                Some(holders) if holders.iter().all(|holder| holder.blocking != Blocking::AfterService) => {
+                    Room::Stalling { places }
+                }
+                Some(holders) => Room::Blocking {
+                    places,
+                    senders: holders.iter().filter_map(|holder| holder.replicas).map(f64::from).sum(),
+                },
+                None if !is_called && kinds().any(|kind| matches!(kind, NodeKind::Source(WhenBlocked::Drop))) => {
+                    Room::Losing { places, pauses: false }
+                }
+                None if kinds().any(|kind| matches!(kind, NodeKind::Source(WhenBlocked::Pause))) => {
+                    Room::Losing { places: places + 1.0, pauses: true }
+                }
+                None => Room::Unlimited { places },
+            };
+        }
+    }
+
+    /// For each visit, the nearest caller or pool that all its jobs hold a server of.
+    fn gates(&self, network: &Network, traffic: &Traffic) -> Vec<Option<usize>> {
+        let mut callers: Vec<Option<Option<usize>>> = vec![None; network.visits.len()];
+        let or_pool = |visit: usize, caller: Option<usize>| {
+            caller.or(network.node_of(visit).pools.last().map(|pool| network.hosts.len() + pool))
+        };
+        let mut pending: Vec<(usize, Option<usize>)> = traffic.chains.iter().map(|chain| (chain.start, None)).collect();
+        while let Some((index, caller)) = pending.pop() {
+            let caller = caller.filter(|_| callers[index].is_none_or(|known| known == caller));
+            if callers[index].replace(caller) != Some(caller) {
+                let visit = &network.visits[index];
+                pending.extend(visit.routes.iter().map(|route| (route.to, caller.filter(|_| !route.background))));
+                pending
+                    .extend(visit.calls.iter().map(|call| (call.to, self.replicas[index].or(or_pool(index, caller)))));
+            }
+        }
+        callers.into_iter().enumerate().map(|(visit, caller)| or_pool(visit, caller.flatten())).collect()
+    }
+
+    fn add_chain(
+        &mut self,
+        network: &Network,
+        [traffic, paths]: [&Traffic; 2],
+        chain: usize,
+        gates: &[Option<usize>],
+        ahead: &[Vec<Handover>],
+    ) {
+        let counts = &traffic.chains[chain].visits;
+        let is_open = |visit: usize| {
+            matches!(traffic.chains[chain].population, Population::Open { .. })
+                || paths.chains[chain].visits[visit] == 0.0
+        };
+        let (stations, claims) = (&mut self.stations, &mut self.claims);
+        let mut claim = |station: usize, visit: usize, gate, entries| {
+            stations[station].claims.push(claims.len());
+            claims.push(Claim {
+                chain,
+                visit,
+                station,
+                entries,
+                is_open: is_open(visit),
+                priority: network.visits[visit].priority,
+                gate,
+            });
+            claims.len() - 1
+        };
+        let mut stays = Vec::new();
+        for visit in (0..counts.len()).filter(|visit| counts[*visit] > 0.0) {
+            let host = network.node_of(visit).component().and_then(|component| component.host);
+            let replica = self.replicas[visit].map(|station| claim(station, visit, gates[visit], Vec::new()));
+            let core = host.map(|host| claim(host, visit, self.replicas[visit].or(gates[visit]), Vec::new()));
+            stays.push(Stay { visit, replica, core, handovers: Vec::new() });
+        }
+        for (pool, inside) in self.insides.iter().enumerate() {
+            let mut entering: FxHashMap<usize, f64> = inside.iter().map(|visit| (*visit, counts[*visit])).collect();
+            for (from, route) in
+                inside.iter().flat_map(|from| network.visits[*from].routes.iter().map(move |route| (*from, route)))
+            {
+                // A job keeps its place through a Router.
+                let passes =
+                    !entering.contains_key(&route.to) && matches!(network.node_of(route.to).kind, NodeKind::Router);
+                let onward = if passes {
+                    network.visits[route.to].routes.iter().map(|next| (next.to, next.weight)).collect()
+                } else {
+                    vec![(route.to, 1.0)]
+                };
+                onward.into_iter().for_each(|(to, weight)| {
+                    _ = entering.entry(to).and_modify(|count| *count -= counts[from] * route.weight * weight)
+                });
+            }
+            let entries: Vec<(usize, f64)> = inside
+                .iter()
+                .map(|visit| (*visit, entering[visit] / counts[*visit]))
+                .filter(|(_, share)| *share > 1e-9)
+                .collect();
+            if let Some((first, _)) = entries.first().copied() {
+                claim(network.hosts.len() + pool, first, None, entries);
+            }
+        }
+        let replica_at: FxHashMap<usize, usize> =
+            stays.iter().filter_map(|stay| Some((stay.visit, stay.replica?))).collect();
+        for stay in stays.iter_mut().filter(|stay| network.node_of(stay.visit).component().is_some()) {
+            let can_refuse = |handover: &Handover| match self.stations[self.claims[handover.to].station].room {
+                Room::Losing { .. } => handover.sync,
+                room => handover.sync || room != Room::Unlimited { places: f64::INFINITY },
+            };
+            let handovers = ahead[stay.visit]
+                .iter()
+                .filter_map(|landing| Some(Handover { to: *replica_at.get(&landing.to)?, ..*landing }));
+            stay.handovers = handovers.filter(can_refuse).collect();
+        }
+        self.stays.push(stays);
+    }
+}

@@ -1,0 +1,134 @@
+//! An approximate answer for any model, in milliseconds: every station is solved alone, given the others, until they agree.
+
+mod figures;
+mod flows;
+mod forks;
+mod layout;
+mod line;
+mod rounds;
+mod waits;
+
+use super::figures::Figure;
+use super::growth::{self, Limit};
+use super::{Answer, Engine, Question, Remark, bottleneck, capacity, heaviest};
+use crate::network::{Network, Part, Population};
+use layout::Room;
+use rounds::{Load, Solver, State};
+use waits::BRIM;
+
+/// Closed chains times claims. Beyond this, Linearizer takes too long, and the many jobs leave it little to correct.
+const MOST_FOR_LINEARIZER: usize = 4000;
+/// No queue growing at this many times the load counts as none ever growing.
+const HIGHEST_FACTOR: f64 = 1000.0;
+
+pub(super) fn solve(Question { network, traffic, limit, watch, .. }: Question) -> Answer {
+    let solver = &Solver::new(network, traffic)
+        .ok_or_else(|| Remark::general("The traffic of this design cannot be estimated."))?;
+    let population = |chain: &crate::network::Chain| {
+        if let Population::Closed { jobs } = chain.population { f64::from(jobs) } else { f64::INFINITY }
+    };
+    let mut load =
+        Load { populations: traffic.chains.iter().map(population).collect(), factor: 1.0, corrections: Vec::new() };
+    let mut state = solver.solve(solver.start(), &load);
+    watch.proceed()?;
+    let fullest = fullest(solver, &state).filter(|(_, load)| *load >= BRIM);
+    let factor = match limit {
+        Limit::None => None,
+        Limit::Load { load, .. } => Some(1.0 / load),
+        Limit::Unknown => largest_factor(solver, &state, &load),
+    };
+    let mut solution = match fullest.filter(|_| limit == Limit::Unknown) {
+        Some((part, _)) => {
+            capacity::overloaded(network, traffic, Engine::Estimate, Some(part), factor.and_then(Figure::exact))
+        }
+        None => {
+            state = linearize(solver, state, &mut load);
+            let mut solution = figures::solution(solver, &state);
+            solution.max_load_factor = factor.and_then(Figure::exact);
+            solution.bottleneck = bottleneck::find(network, traffic, &solution);
+            solution
+        }
+    };
+    solution.notes = notes(network, solver, &state);
+    Ok(solution)
+}
+
+/// The station that the jobs which no population bounds fill most, of those that turn none away.
+fn fullest(solver: &Solver, state: &State) -> Option<(Part, f64)> {
+    let stations = solver
+        .layout
+        .stations
+        .iter()
+        .zip(&state.stations)
+        .filter(|(station, _)| !matches!(station.room, Room::Losing { .. }));
+    heaviest(stations.map(|(station, own)| (station.part, own.open_busy / station.servers)))
+}
+
+/// By false position on the logarithms, in which the load is nearly a straight line.
+fn largest_factor(solver: &Solver, now: &State, load: &Load) -> Option<f64> {
+    let level = |state: &State| fullest(solver, state).map(|(_, load)| load.ln().min(1.0));
+    load.populations.iter().any(|jobs| jobs.is_infinite()).then_some(())?;
+    let (mut below, mut above, mut point) = (None::<(f64, f64)>, None::<(f64, f64)>, (0.0, level(now)?));
+    for step in 0..14 {
+        *(if point.1 < 0.0 { &mut below } else { &mut above }) = Some(point);
+        let next = match (below, above) {
+            (Some(low), Some(high)) if high.0 - low.0 < 0.004 => return Some(((low.0 + high.0) / 2.0).exp()),
+            _ if point.1.abs() < 0.002 => break,
+            (Some(low), Some(high)) => low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1)).clamp(0.2, 0.8),
+            _ => point.0 - point.1.signum() * point.1.abs().max(0.05 * f64::from(step * step)),
+        };
+        (next.abs() < HIGHEST_FACTOR.ln() || below.zip(above).is_some()).then_some(())?;
+        point = (next, level(&solver.solve(solver.start(), &Load { factor: next.exp(), ..load.clone() }))?);
+    }
+    Some(point.0.exp())
+}
+
+/// Chandy and Neuse (1982): solves with one job fewer in each chain, to learn how far off the guess at that was.
+fn linearize(solver: &Solver, mut state: State, load: &mut Load) -> State {
+    let (layout, populations) = (&solver.layout, load.populations.clone());
+    let closed = || populations.iter().enumerate().filter(|(_, jobs)| jobs.is_finite() && **jobs > 0.0);
+    for _ in (0..2).filter(|_| (1..=MOST_FOR_LINEARIZER).contains(&(closed().count() * layout.claims.len()))) {
+        let mut corrections = vec![vec![waits::Sums::default(); layout.stations.len()]; populations.len()];
+        for (chain, jobs) in closed() {
+            let mut fewer = load.clone();
+            fewer.populations[chain] -= 1.0;
+            let without = solver.solve(state.clone(), &fewer);
+            let (whole, less) = (solver.waits(&state, load), solver.waits(&without, &fewer));
+            for (correction, station) in
+                corrections[chain].iter_mut().zip(&layout.stations).filter(|_| without.converged)
+            {
+                let own = whole.sum(&station.claims, |claim| claim.chain == chain && !claim.is_open);
+                *correction = less
+                    .sum(&station.claims, |_| true)
+                    .plus(-1.0, whole.sum(&station.claims, |_| true))
+                    .plus(1.0 / jobs, own);
+            }
+        }
+        load.corrections = corrections;
+        state = Some(solver.solve(state.clone(), load)).filter(|corrected| corrected.converged).unwrap_or(state);
+    }
+    state
+}
+
+fn notes(network: &Network, solver: &Solver, state: &State) -> Vec<Remark> {
+    let stations = || solver.layout.stations.iter();
+    let assumptions = [
+        (true, "each queue can be solved alone from the mean and spread of its times"),
+        (network.closed_jobs() > 0, "a user finds the design as it is on average without that user"),
+        (
+            solver.layout.claims.iter().any(|claim| claim.gate.is_some()),
+            "a thread or a place in a pool is held for the mean time of all that it waits for",
+        ),
+        (
+            stations().any(|station| station.room != Room::Unlimited { places: f64::INFINITY }),
+            "buffers fill up independently",
+        ),
+        (!growth::has_fixed_routes(network), "faster takers get more of the jobs as the load rises"),
+        (network.has_forks(), "parallel branches are nearly independent"),
+    ];
+    let assumed: Vec<&str> = assumptions.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect();
+    let ending = if state.converged { "It converged." } else { "It did not converge, so it may be far off." };
+    let mut notes = vec![Remark::general(format!("This estimate assumes that {}. {ending}", assumed.join("; that ")))];
+    notes.extend(growth::may_deadlock(network).then(|| Remark::general("An estimate cannot see a deadlock.")));
+    notes
+}

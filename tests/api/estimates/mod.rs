@@ -1,0 +1,88 @@
+//! `estimate` against formulas, the other engines and the laws that any answer must keep.
+
+mod models;
+
+use crate::support::{by, model, options};
+use plimsoll::{Figure, Method, Quality, Results};
+
+fn value(figure: Option<Figure>) -> f64 {
+    figure.expect("the figure is missing").value
+}
+
+fn says(results: &Results, words: &str) -> bool {
+    results.notes.iter().any(|note| note.contains(words))
+}
+
+#[test]
+fn every_kind_of_model_comes_near_its_simulation() {
+    let mut truth = options(Method::Simulation);
+    truth.precision = 0.05;
+    for kind in models::KINDS {
+        let estimates =
+            (0..200).map(|seed| models::draw(kind, seed)).map(|model| (by(Method::Estimate, &model), model));
+        let (estimate, model) = { estimates }.find(|(estimate, _)| estimate.quality == Quality::Approximate).unwrap();
+        let error = models::error(&estimate, &plimsoll::solve(&model, &truth).unwrap());
+        assert!(error.is_some_and(|error| error < 0.2), "{kind:?} is off by {error:?}\n{}", model.to_ron());
+        assert!(says(&estimate, "assumes") && says(&estimate, "It converged"), "{:?}", estimate.notes);
+    }
+}
+
+#[test]
+fn no_estimate_overfills_a_part_or_loses_users() {
+    for (kind, seed) in models::KINDS.into_iter().flat_map(|kind| (0..8).map(move |seed| (kind, seed))) {
+        let estimate = by(Method::Estimate, &models::draw(kind, seed));
+        for (name, node) in estimate.nodes.iter().filter(|_| estimate.stable) {
+            let taken = [node.utilization, node.blocked].into_iter().flatten().map(|figure| figure.value).sum::<f64>();
+            assert!((0.0..=1.0 + 1e-9).contains(&taken), "{kind:?} {seed}: {name} at {taken}");
+            assert!(
+                node.jobs.is_none_or(|jobs| jobs.value >= 0.0 && jobs.value.is_finite()),
+                "{kind:?} {seed}: {name}"
+            );
+        }
+    }
+}
+
+/// Denning and Buzen (1978): X ≤ min(N / (D + Z), 1 / Dmax), and N = X (R + Z).
+#[test]
+fn a_closed_estimate_keeps_the_asymptotic_bounds_and_littles_law() {
+    for users in [1, 2, 10, 40, 400, 100_000] {
+        let nodes = format!(
+            r#"Users(name: "U", count: {users}, think: Exp(2)), Component(name: "A", time: Fixed(0.1)),
+            Component(name: "B", time: LogNormal(mean: 0.27, cv2: 3), replicas: 3)"#
+        );
+        let estimate = by(Method::Estimate, &model(&nodes, "U>A; A>B; B>U", ""));
+        let (throughput, time) = (value(estimate.workloads[0].throughput), value(estimate.workloads[0].response_time));
+        let (users, most) = (f64::from(users), (f64::from(users) / 2.37).min(10.0));
+        assert!((0.8 * most..=most * (1.0 + 1e-4)).contains(&throughput), "{throughput} with {users} users");
+        assert!((throughput * (time + 2.0) / users - 1.0).abs() < 1e-3, "{time} with {users} users");
+    }
+}
+
+/// Identical classes act as one, which convolution solves.
+#[test]
+fn many_classes_come_within_one_percent_of_their_exact_sum() {
+    let design = |classes: usize, users: usize| {
+        let group = |class| format!(r#"Users(name: "U{class}", class: "c{class}", count: {users}, think: Exp(4)),"#);
+        let ends = |class| format!(r#"U{class}>A; B>U{class}: class: "c{class}";"#);
+        let stations = r#"Component(name: "A", time: Exp(0.04)), Component(name: "B", time: Exp(0.07), replicas: 2)"#;
+        model(
+            &((0..classes).map(group).collect::<String>() + stations),
+            &((0..classes).map(ends).collect::<String>() + "A>B"),
+            "",
+        )
+    };
+    let (estimate, exact) = (by(Method::Estimate, &design(10, 9)), by(Method::Exact, &design(1, 90)));
+    assert_eq!(estimate.quality, Quality::Approximate);
+    let ratio = 10.0 * value(estimate.workloads[0].throughput) / value(exact.workloads[0].throughput);
+    assert!((ratio - 1.0).abs() < 0.01, "{ratio}");
+}
+
+/// Two threads that are each held for 1.1 s can take 1.8 requests a second, though no component works above 20%.
+#[test]
+fn running_out_of_threads_is_overload() {
+    let nodes = r#"Source(name: "In", rate: 2), Component(name: "Web", time: Fixed(0.1), replicas: 2),
+        Component(name: "Far", time: Fixed(1), replicas: 10)"#;
+    let estimate = by(Method::Estimate, &model(nodes, "In>Web; Web>Far: call: true", ""));
+    assert!(!estimate.stable && estimate.bottleneck.as_deref() == Some("Web"), "{estimate:?}");
+    assert!((value(estimate.max_load_factor) * 1.1 - 1.0).abs() < 0.02, "{estimate:?}");
+}
