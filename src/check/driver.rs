@@ -4,6 +4,7 @@ use super::Problem;
 use super::flow::{Outline, Trace};
 use super::limits;
 use super::rules::{self, RULES};
+use super::spelling::Speller;
 use super::view::{Facts, Key, View, digest};
 use crate::model::{Edit, Element, Id, Model};
 use crate::quantity::Quantity;
@@ -140,10 +141,10 @@ impl Checker {
     }
 
     fn run(&mut self, model: &Model) -> usize {
-        let mut count = 0;
+        let (mut count, speller) = (0, Speller::new(model));
         while let Some(task) = self.stale.pop_first() {
             count += 1;
-            let view = View::new(model, &self.facts);
+            let view = View::new(model, &self.facts, &speller);
             let outcome = match task {
                 Task::Outline(node) => Outcome::Outline(node, Outline::of(&view, node)),
                 Task::Trace(node) => Outcome::Trace(node, Trace::from(&view, node)),

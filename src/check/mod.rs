@@ -7,6 +7,7 @@ mod limits;
 mod problem;
 pub mod project;
 mod rules;
+mod spelling;
 mod view;
 
 pub use driver::{Checker, Findings};
@@ -14,6 +15,7 @@ pub use fix::Fix;
 pub use flow::{split_shares, taken_by};
 pub use problem::{Problem, Rule, Severity};
 pub use rules::attachment_fault;
+pub use spelling::{nearest_name, unknown};
 
 use crate::model::Model;
 
@@ -27,14 +29,6 @@ pub fn check(model: &Model) -> Vec<Problem> {
     problems.extend(project::problems_of_variants(model, &problems));
     problems.sort_by_key(|problem| problem.severity);
     problems
-}
-
-/// The candidate that `wrong` is most likely a misspelling of.
-pub fn nearest_name<'a>(wrong: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let wrong = wrong.to_lowercase();
-    let distances = candidates.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
-    let (distance, name) = distances.min_by_key(|(distance, _)| *distance)?;
-    (distance <= wrong.chars().count().div_ceil(3) && distance < name.chars().count()).then_some(name)
 }
 
 #[cfg(test)]

@@ -1,15 +1,41 @@
 //! The rules about alternatives, scenarios, requirements and sweeps. There are few of those, so they are checked afresh.
 
 use super::fix::Repair;
-use super::{Checker, Problem, Rule, Severity, nearest_name};
+use super::spelling::{self, Speller};
+use super::{Checker, Problem, Rule, Severity};
 use crate::model::{Alternative, Choice, Delta, Element, Id, Model, Range, Requirement, Scenario, Sweep};
 use crate::quantity::{Expect, Parameters, Quantity, ValueError};
-use rustc_hash::FxHashSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use super::unknown;
 
 struct Project<'a> {
     model: &'a Model,
     parameters: Parameters,
+    speller: Speller,
+    parameter_names: Known<'a>,
+    element_names: Known<'a>,
+    design_names: Known<'a>,
+    scenario_names: Known<'a>,
+    /// The nodes, hosts and pools of the base and of every alternative.
+    bearers: FxHashMap<&'a str, Vec<&'a Element>>,
+    /// The parameters of the ranges so far.
+    ranged: FxHashSet<&'a str>,
     problems: Vec<Problem>,
+}
+
+/// The names of one kind of thing.
+struct Known<'a> {
+    in_order: Vec<&'a str>,
+    set: FxHashSet<&'a str>,
+}
+
+impl<'a> FromIterator<&'a str> for Known<'a> {
+    fn from_iter<T: IntoIterator<Item = &'a str>>(names: T) -> Self {
+        let mut set = FxHashSet::default();
+        Self { in_order: names.into_iter().filter(|name| set.insert(*name)).collect(), set }
+    }
 }
 
 /// The problems that do not lie in any one drawing.
@@ -19,7 +45,7 @@ pub fn problems(model: &Model) -> Vec<Problem> {
     {
         return Vec::new();
     }
-    let mut project = Project { model, parameters: model.parameter_values(), problems: Vec::new() };
+    let mut project = Project::new(model);
     for (id, element) in model.elements() {
         match element {
             Element::Alternative(alternative) => project.alternative(id, alternative),
@@ -47,15 +73,24 @@ pub fn stops(model: &Model, problem: &Problem, choice: Choice) -> bool {
 /// The problems that only show in some alternative or scenario, each reported at the first that has it.
 pub fn problems_of_variants(model: &Model, known: &[Problem]) -> Vec<Problem> {
     let mut seen: FxHashSet<String> = known.iter().map(|problem| problem.message.clone()).collect();
-    let scenarios = std::iter::once(None).chain(model.scenarios().map(|(id, _)| Some(id)));
-    let choices =
-        scenarios.flat_map(|scenario| model.designs().map(move |alternative| Choice { alternative, scenario }));
-    let mut problems = Vec::new();
+    let (designs, scenarios) = (Vec::from_iter(model.designs()), model.scenarios().map(|(id, _)| Some(id)));
+    let choices = std::iter::once(None)
+        .chain(scenarios)
+        .flat_map(|scenario| designs.iter().map(move |&alternative| Choice { alternative, scenario }));
+    // Variants differ little, so each is checked as an edit of the one before.
+    let (mut problems, mut previous) = (Vec::new(), None::<(Model, Checker)>);
     for choice in choices.skip(1) {
-        let found = Checker::once(&model.derive(choice)).problems().into_iter();
-        problems.extend(
-            found.filter(|problem| seen.insert(problem.message.clone())).map(|problem| problem.within(model, choice)),
-        );
+        let design = model.derive(choice);
+        let checker = match previous.take() {
+            Some((before, mut checker)) => {
+                checker.update(&design, &design.edit_into(&before));
+                checker
+            }
+            None => Checker::new(&design),
+        };
+        let found = checker.problems().into_iter().filter(|problem| seen.insert(problem.message.clone()));
+        problems.extend(found.map(|problem| problem.within(model, choice)));
+        previous = Some((design, checker));
     }
     problems
 }
@@ -72,7 +107,32 @@ impl Problem {
     }
 }
 
-impl Project<'_> {
+impl<'a> Project<'a> {
+    fn new(model: &'a Model) -> Self {
+        let mut bearers = FxHashMap::<_, Vec<_>>::default();
+        for element in model.elements_anywhere() {
+            element.shared_name().into_iter().for_each(|name| bearers.entry(name).or_default().push(element));
+        }
+        Self {
+            model,
+            parameters: model.parameter_values(),
+            speller: Speller::new(model),
+            parameter_names: Known::from_iter(model.parameter_names()),
+            element_names: model.elements_anywhere().filter_map(Element::shared_name).collect(),
+            design_names: Known::from_iter(model.alternative_names()),
+            scenario_names: Known::from_iter(model.scenario_names()),
+            bearers,
+            ranged: FxHashSet::default(),
+            problems: Vec::new(),
+        }
+    }
+
+    /// A hint, if `name` is not among the `known`.
+    fn unknown(&self, name: &str, known: &Known) -> Option<String> {
+        let near = || self.speller.nearest(name, known.in_order.iter().copied());
+        (!known.set.contains(name)).then(|| spelling::hint(near(), &known.in_order))
+    }
+
     fn report(&mut self, rule: Rule, id: Id, message: String, hint: impl Into<String>, fix: Option<(&str, Repair)>) {
         let problem = Problem::about(self.model.get(id), rule, &[id], message, hint);
         self.problems.push(fix.into_iter().fold(problem, |problem, (label, repair)| problem.fixed_by(label, repair)));
@@ -87,7 +147,7 @@ impl Project<'_> {
     }
 
     fn value(&mut self, id: Id, subject: &str, quantity: &Quantity, expect: Expect) {
-        let (rule, error) = match self.parameters.value(quantity).and_then(|value| value.accept(expect)) {
+        let (rule, error) = match self.parameters.number(quantity, expect) {
             Ok(_) | Err(ValueError::InParameter(_)) => return,
             Err(error @ ValueError::Bad(_)) => (Rule::BadValue, error),
             Err(error @ ValueError::WrongUnit(_)) => (Rule::WrongUnit, error),
@@ -124,9 +184,10 @@ impl Project<'_> {
         if let Some(weight) = &scenario.weight {
             self.value(id, &format!("The weight of {name}"), weight, Expect::Amount);
         }
-        for (place, value) in scenario.values.iter().enumerate() {
+        let mut seen = FxHashSet::default();
+        for value in &scenario.values {
             let parameter = &value.name;
-            if let Some(hint) = unknown(parameter, &self.model.parameter_names()) {
+            if let Some(hint) = self.unknown(parameter, &self.parameter_names) {
                 let fix = ("Drop the value", Repair::Forget { element: id, name: parameter.clone() });
                 self.report(
                     Rule::UnknownName,
@@ -135,7 +196,7 @@ impl Project<'_> {
                     hint,
                     Some(fix),
                 );
-            } else if scenario.values[..place].iter().any(|earlier| earlier.name == *parameter) {
+            } else if !seen.insert(parameter) {
                 self.report(
                     Rule::DuplicateName,
                     id,
@@ -152,8 +213,7 @@ impl Project<'_> {
         let subject = format!("The requirement “{}”", requirement.label());
         let removal = || Some(("Remove the requirement", Repair::Remove(id)));
         if let Some(name) = of {
-            let names: Vec<&str> = self.model.elements_anywhere().filter_map(Element::shared_name).collect();
-            if let Some(hint) = unknown(name, &names) {
+            if let Some(hint) = self.unknown(name, &self.element_names) {
                 self.report(
                     Rule::UnknownName,
                     id,
@@ -161,11 +221,7 @@ impl Project<'_> {
                     hint,
                     removal(),
                 );
-            } else if !self
-                .model
-                .elements_anywhere()
-                .any(|element| element.shared_name() == Some(name) && measure.suits(element))
-            {
+            } else if !self.bearers[name.as_str()].iter().any(|element| measure.suits(element)) {
                 let hint = "Choose another measure or another subject.";
                 self.report(
                     Rule::BadValue,
@@ -176,7 +232,7 @@ impl Project<'_> {
                 );
             }
         }
-        if let Some(hint) = scenario.as_ref().and_then(|name| unknown(name, &self.model.scenario_names())) {
+        if let Some(hint) = scenario.as_ref().and_then(|name| self.unknown(name, &self.scenario_names)) {
             self.report(
                 Rule::UnknownName,
                 id,
@@ -200,8 +256,9 @@ impl Project<'_> {
     }
 
     /// A wrong range is only a warning, since nothing but the study of sensitivity reads it.
-    fn range(&mut self, id: Id, range: &Range) {
+    fn range(&mut self, id: Id, range: &'a Range) {
         let name = &range.parameter;
+        let is_second = !self.ranged.insert(name);
         let own = self.parameters.lookup(name).ok();
         let fault = |end: &Quantity| match (self.parameters.value(end), own) {
             (Err(error), _) => Some(format!("“{end}” is wrong: {error}")),
@@ -212,9 +269,8 @@ impl Project<'_> {
             }
             _ => None,
         };
-        let is_second = self.model.ranges().any(|(other, earlier)| other < id && earlier.parameter == *name);
         let (cause, hint) =
-            match (unknown(name, &self.model.parameter_names()), fault(&range.from).or_else(|| fault(&range.to))) {
+            match (self.unknown(name, &self.parameter_names), fault(&range.from).or_else(|| fault(&range.to))) {
                 (Some(hint), _) => ("there is no such parameter".to_owned(), hint),
                 (None, Some(fault)) => (fault, "Give the lowest and the highest value that it may have.".into()),
                 (None, None) if is_second => ("it has one already".into(), "Keep one range.".into()),
@@ -225,28 +281,16 @@ impl Project<'_> {
     }
 
     fn sweep(&mut self, id: Id, sweep: &Sweep) {
-        let designs = self.model.alternative_names();
-        let elements: Vec<&str> = self.model.elements_anywhere().filter_map(Element::shared_name).collect();
-        let (parameters, scenarios) = (self.model.parameter_names(), self.model.scenario_names());
         let mut names = sweep
             .axes
             .iter()
-            .map(|axis| (&axis.parameter, &parameters))
-            .chain(sweep.of.iter().map(|name| (name, &elements)))
-            .chain(sweep.alternative.iter().map(|name| (name, &designs)))
-            .chain(sweep.scenario.iter().map(|name| (name, &scenarios)));
-        if let Some((name, hint)) = names.find_map(|(name, known)| Some((name, unknown(name, known)?))) {
+            .map(|axis| (&axis.parameter, &self.parameter_names))
+            .chain(sweep.of.iter().map(|name| (name, &self.element_names)))
+            .chain(sweep.alternative.iter().map(|name| (name, &self.design_names)))
+            .chain(sweep.scenario.iter().map(|name| (name, &self.scenario_names)));
+        if let Some((name, hint)) = names.find_map(|(name, known)| Some((name, self.unknown(name, known)?))) {
             let message = format!("The sweep “{}” cannot run, because {name} does not exist.", sweep.label());
             self.report(Rule::NoEffect, id, message, hint, Some(("Remove the sweep", Repair::Remove(id))));
         }
     }
-}
-
-/// A hint, if `name` is not among the `known`.
-pub fn unknown(name: &str, known: &[&str]) -> Option<String> {
-    (!known.contains(&name)).then(|| match nearest_name(name, known.iter().copied()) {
-        Some(near) => format!("Did you mean “{near}”?"),
-        None if known.is_empty() => "There are none.".into(),
-        None => format!("The choices are {}.", crate::quantity::print::list(known)),
-    })
 }

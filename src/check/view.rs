@@ -1,6 +1,7 @@
 //! What a rule sees of the model. Every look is noted, so the driver knows what to run again.
 
 use super::flow::{Outline, Trace};
+use super::spelling::Speller;
 use crate::model::{Attachment, Element, Id, Kind, Model, Node};
 use crate::quantity::{Expect, Parameters, Quantity, Value, ValueError};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -45,12 +46,13 @@ pub struct Facts {
 pub struct View<'a> {
     model: &'a Model,
     facts: &'a Facts,
+    pub speller: &'a Speller,
     reads: RefCell<Vec<Key>>,
 }
 
 impl<'a> View<'a> {
-    pub fn new(model: &'a Model, facts: &'a Facts) -> Self {
-        Self { model, facts, reads: RefCell::default() }
+    pub fn new(model: &'a Model, facts: &'a Facts, speller: &'a Speller) -> Self {
+        Self { model, facts, speller, reads: RefCell::default() }
     }
 
     pub fn into_reads(self) -> Vec<Key> {
@@ -92,6 +94,11 @@ impl<'a> View<'a> {
 
     pub fn find(&self, name: &str) -> Option<Id> {
         self.bearers(name).first().copied()
+    }
+
+    pub fn find_parameter(&self, name: &str) -> Option<Id> {
+        self.note(Key::Bearers(digest(name)));
+        self.model.parameter_bearers(name).first().copied()
     }
 
     pub fn node_named(&self, name: &str) -> Option<&'a Node> {
@@ -171,7 +178,7 @@ impl<'a> View<'a> {
         self.facts.traces.values()
     }
 
-    /// The classes in which jobs come to the node. Empty if none does.
+    /// The classes in which jobs come to the node, sorted. Empty if none does.
     pub fn arrivals(&self, node: Id) -> Vec<&'a str> {
         self.note(Key::Arrivals(node));
         self.facts.arrivals.get(&node).into_iter().flat_map(BTreeMap::keys).map(String::as_str).collect()

@@ -278,6 +278,6 @@ fn axis(text: &str) -> Result<Axis, &'static str> {
 
 fn buffer_target(text: &str) -> Result<BufferTarget, String> {
     let (name, chance) = text.rsplit_once('=').ok_or("write it as NAME=CHANCE, such as Backlog=0.1%")?;
-    let chance = Parameters::default().value(&chance.into()).and_then(|value| value.accept(Expect::Probability));
+    let chance = Parameters::default().number(&chance.into(), Expect::Probability);
     Ok(BufferTarget::new(name.trim(), chance.map_err(|error| error.to_string())?))
 }

@@ -3,6 +3,7 @@
 use crate::check::{Problem, Severity};
 use crate::formats::ron::Places;
 use crate::formats::{Opened, ReadError, column_of, line_of};
+use crate::model::Id;
 use crate::study::SolveError;
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use serde_json::{Value, json};
@@ -86,7 +87,8 @@ impl<'a> Diagnostics<'a> {
     }
 
     fn span(&self, problem: &Problem) -> Option<Range<usize>> {
-        self.places().of_problem(problem)
+        // Finding the places reads the file again, and a problem of the whole design has none.
+        (problem.subjects != [Id::TITLE]).then(|| self.places().of_problem(problem))?
     }
 
     fn place(&self, span: Option<Range<usize>>) -> Option<(&Path, &str, Range<usize>)> {
@@ -113,15 +115,20 @@ impl<'a> Diagnostics<'a> {
     }
 
     pub fn json(&self) -> Value {
-        let one = |problem: &Problem| {
-            let mut entry = json!(problem);
-            if let Some(span) = self.span(problem) {
-                entry["line"] = line_of(&self.opened.text, span.start).into();
-                entry["column"] = column_of(&self.opened.text, span.start).into();
-            }
-            entry
-        };
-        json!({ "problems": self.problems.iter().map(one).collect::<Vec<_>>() })
+        let mut entries: Vec<Value> = self.problems.iter().map(|problem| json!(problem)).collect();
+        let starts = self.problems.iter().map(|problem| Some(self.span(problem)?.start));
+        let mut placed: Vec<_> = starts.zip(&mut entries).filter_map(|(start, entry)| Some((start?, entry))).collect();
+        // In the order of the text, one pass over it finds every line and column.
+        placed.sort_by_key(|(start, _)| *start);
+        let (mut passed, mut line, mut column) = (0, 1, 1);
+        for (start, entry) in placed {
+            let piece = &self.opened.text[passed..start];
+            let (breaks, last_column) = (line_of(piece, piece.len()) - 1, column_of(piece, piece.len()));
+            (passed, line, column) =
+                (start, line + breaks, if breaks == 0 { column + last_column - 1 } else { last_column });
+            (entry["line"], entry["column"]) = (line.into(), column.into());
+        }
+        json!({ "problems": entries })
     }
 
     pub fn declined(&self, refusal: &SolveError) -> String {

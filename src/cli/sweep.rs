@@ -28,7 +28,7 @@ pub fn run(arguments: &Sweep) -> Outcome<Status> {
     };
     let variants = names.iter().map(|name| Variant::new(Some(name), which.scenario.as_deref())).collect();
     // Without workloads, the nodes have the only figures that there are.
-    let with_nodes = arguments.nodes || !model.elements_anywhere().any(|element| Measure::P50.suits(element));
+    let with_nodes = arguments.nodes || !model.elements_anywhere().any(Element::is_workload);
     let plan = SweepPlan { axes: vary.clone(), variants, with_nodes };
     let designs = match plan.resolve(model) {
         Ok((designs, _)) => designs,
@@ -138,7 +138,7 @@ fn columns(designs: &[Model], with_nodes: bool) -> Vec<Column> {
         (Jobs, "jobs"),
     ];
     let elements = || designs.iter().flat_map(Model::elements).map(|(_, element)| element);
-    let wanted = elements().filter(|element| P50.suits(element)).chain(elements().filter(|_| with_nodes));
+    let wanted = elements().filter(|element| element.is_workload()).chain(elements().filter(|_| with_nodes));
     let own = |element: &'_ Element| {
         measures
             .into_iter()

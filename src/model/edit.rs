@@ -61,7 +61,9 @@ fn mentions(element: &Element) -> Vec<(&str, MentionList)> {
     if let Some(name) = element.shared_name() {
         names.push((name, |mentions| &mut mentions.bearers));
     }
-    if let Element::Attachment(attachment) = element {
+    if let Element::Parameter(parameter) = element {
+        names.push((&parameter.name, |mentions| &mut mentions.parameters));
+    } else if let Element::Attachment(attachment) = element {
         names.push((&attachment.from, |mentions| &mut mentions.outgoing));
         names.push((&attachment.to, |mentions| &mut mentions.incoming));
     } else {
@@ -130,7 +132,7 @@ impl Model {
         for (name, list) in before.map(mentions).unwrap_or_default() {
             let Some(entry) = index.get_mut(name) else { continue };
             list(entry).retain(|other| *other != id);
-            if [&entry.bearers, &entry.outgoing, &entry.incoming, &entry.others].iter().all(|ids| ids.is_empty()) {
+            if !entry.is_of_the_drawing() && entry.parameters.is_empty() {
                 index.remove(name);
             }
         }

@@ -158,6 +158,11 @@ impl Element {
         matches!(self, Self::Node(_) | Self::Attachment(_) | Self::Host(_) | Self::Pool(_) | Self::Note(_))
     }
 
+    /// Whether it is a Source or Users.
+    pub fn is_workload(&self) -> bool {
+        matches!(self, Self::Node(Node { kind: NodeKind::Source(_) | NodeKind::Users(_), .. }))
+    }
+
     /// Whether it is the same in every alternative.
     pub fn is_of_the_project(&self) -> bool {
         !self.is_drawn() && !matches!(self, Self::Parameter(_))
@@ -187,7 +192,7 @@ impl Element {
 
     pub(super) fn has_names_of(&self, other: &Self) -> bool {
         std::mem::discriminant(self) == std::mem::discriminant(other)
-            && self.shared_name() == other.shared_name()
+            && self.name() == other.name()
             && self.references() == other.references()
     }
 

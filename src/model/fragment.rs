@@ -61,7 +61,7 @@ impl Model {
             other => !other.is_drawn(),
         };
         let new = || fragment.elements().map(|(_, element)| element).filter(|element| !is_present(element));
-        let is_known = |name: &str| self.mentions.contains_key(name);
+        let is_known = |name: &str| self.is_mentioned(name);
         let names = renames(new().filter_map(Element::shared_name).collect(), is_known);
         let own_groups = self.groups();
         let groups = renames(fragment.groups().into_keys().collect(), |name| own_groups.contains_key(name));

@@ -62,6 +62,14 @@ struct Mentions {
     incoming: SmallVec<[Id; 4]>,
     /// The components on this host, or the pools that list this node.
     others: SmallVec<[Id; 4]>,
+    /// Parameters have a set of names of their own.
+    parameters: SmallVec<[Id; 4]>,
+}
+
+impl Mentions {
+    fn is_of_the_drawing(&self) -> bool {
+        [&self.bearers, &self.outgoing, &self.incoming, &self.others].iter().any(|ids| !ids.is_empty())
+    }
 }
 
 impl PartialEq for Model {
@@ -133,6 +141,10 @@ impl Model {
         self.elements.iter().map(|(id, element)| (*id, element.as_ref()))
     }
 
+    pub(crate) fn element_count(&self) -> usize {
+        self.elements.len()
+    }
+
     /// Empty for an element that has no name.
     pub(crate) fn name_of(&self, id: Id) -> &str {
         self.get(id).and_then(Element::name).unwrap_or_default()
@@ -193,7 +205,12 @@ impl Model {
     }
 
     pub(crate) fn parameter_named(&self, name: &str) -> Option<(Id, &Parameter)> {
-        self.parameters().find(|(_, parameter)| parameter.name == name)
+        let id = *self.parameter_bearers(name).first()?;
+        Some((id, self.parameter(id)?))
+    }
+
+    pub(crate) fn parameter_bearers(&self, name: &str) -> &[Id] {
+        self.mentions.get(name).map_or(&[], |mentions| &mentions.parameters)
     }
 
     /// What a field needs that holds nothing but the parameter `name`.
@@ -215,7 +232,12 @@ impl Model {
 
     /// `wanted`, or the first of `wanted 2`, `wanted 3`, … that nothing bears or mentions.
     pub(crate) fn free_name(&self, wanted: &str) -> String {
-        first_free(wanted, |name| self.mentions.contains_key(name))
+        first_free(wanted, |name| self.is_mentioned(name))
+    }
+
+    /// Whether a node, host or pool bears the name, or anything refers to one by it.
+    fn is_mentioned(&self, name: &str) -> bool {
+        self.mentions.get(name).is_some_and(Mentions::is_of_the_drawing)
     }
 }
 

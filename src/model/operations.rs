@@ -19,7 +19,7 @@ impl Model {
             _ if name.is_empty() => return Some("it needs a name".into()),
             Element::Parameter(_) => match parameter_name_fault(name) {
                 Some(fault) => return Some(fault.into()),
-                None => self.parameters().any(|(other, parameter)| other != id && parameter.name == name),
+                None => self.parameter_bearers(name).iter().any(|other| *other != id),
             },
             Element::Alternative(_) => self.designs().any(|other| other != Some(id) && self.design_name(other) == name),
             Element::Scenario(_) => self.scenarios().any(|(other, scenario)| other != id && scenario.name == name),

@@ -1,9 +1,10 @@
 //! Parameters whose values are only stand-ins, because an imported file did not give them.
 
 use super::{Element, Id, Model, NodeKind};
+use crate::quantity::Distribution;
 use crate::quantity::{Expect, Quantity};
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A field that a parameter stands in.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,11 +24,7 @@ impl Element {
     }
 
     fn place_of(&self, label: &str, parameter: &str) -> String {
-        let mentions = |time: &crate::quantity::Distribution| {
-            let mut found = false;
-            time.clone().visit("", &mut |_, _, quantity| found |= quantity.names().contains(&parameter));
-            found
-        };
+        let mentions = |time: &Distribution| time.any(|quantity| quantity.names().contains(&parameter));
         let class = match self {
             Self::Node(node) if !matches!(node.kind, NodeKind::Users(_)) => {
                 node.times().and_then(|times| times.classes.iter().find(|entry| entry.time.iter().any(mentions)))
@@ -43,8 +40,7 @@ impl Model {
     /// The parameters that the design uses although their values are only stand-ins. Such a value ends in `?`.
     /// [`set_parameter`](Self::set_parameter) fills one in.
     pub fn placeholders(&self) -> Vec<&str> {
-        let marked: Vec<&str> =
-            self.parameters().filter(|(_, own)| own.value.is_placeholder()).map(|(_, own)| own.name.as_str()).collect();
+        let marked = self.marked_parameters();
         let used = if marked.is_empty() { IndexMap::new() } else { self.uses() };
         marked.into_iter().filter(|name| used.contains_key(*name)).collect()
     }
@@ -70,17 +66,20 @@ impl Model {
 
     /// The placeholders, and the parameters that are worked out from them.
     pub(crate) fn unsure_parameters(&self) -> FxHashSet<&str> {
-        let mut unsure = FxHashSet::default();
-        loop {
-            let is_unsure = |value: &Quantity| {
-                value.is_placeholder() || (!unsure.is_empty() && value.names().iter().any(|name| unsure.contains(name)))
-            };
-            let found: FxHashSet<&str> =
-                self.parameters().filter(|(_, own)| is_unsure(&own.value)).map(|(_, own)| own.name.as_str()).collect();
-            if found.len() == unsure.len() {
-                return unsure;
-            }
-            unsure = found;
+        let mut users = FxHashMap::<&str, Vec<&str>>::default();
+        for (_, own) in self.parameters() {
+            own.value.names().into_iter().for_each(|used| users.entry(used).or_default().push(&own.name));
         }
+        let (mut unsure, mut pending) = (FxHashSet::default(), self.marked_parameters());
+        while let Some(name) = pending.pop() {
+            if unsure.insert(name) {
+                pending.extend(users.get(name).into_iter().flatten());
+            }
+        }
+        unsure
+    }
+
+    fn marked_parameters(&self) -> Vec<&str> {
+        self.parameters().filter(|(_, own)| own.value.is_placeholder()).map(|(_, own)| own.name.as_str()).collect()
     }
 }

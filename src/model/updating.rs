@@ -10,12 +10,7 @@ struct Replaced<'a>(FxHashSet<&'a str>);
 
 impl Replaced<'_> {
     fn stands_in(&self, time: &Option<Distribution>) -> bool {
-        let mut found = false;
-        let mut look = |_, _, quantity: &mut crate::quantity::Quantity| {
-            found |= quantity.names().iter().any(|name| self.0.contains(name))
-        };
-        time.clone().iter_mut().for_each(|time| time.visit("", &mut look));
-        found
+        time.iter().any(|time| time.any(|quantity| quantity.names().iter().any(|name| self.0.contains(name))))
     }
 
     /// The old time, if the user has replaced the new one or has only given it another spread.

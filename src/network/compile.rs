@@ -76,7 +76,7 @@ fn missing(name: &str) -> ValueError {
 
 impl<'a> Compiler<'a> {
     fn number(&self, quantity: &Quantity, expect: Expect) -> Compiled<f64> {
-        self.findings.parameters.value(quantity)?.accept(expect)
+        self.findings.parameters.number(quantity, expect)
     }
 
     fn optional(&self, quantity: Option<&Quantity>, expect: Expect) -> Compiled<Option<f64>> {

@@ -140,9 +140,7 @@ impl Lifter<'_> {
     }
 
     fn varies(&self, time: &Distribution) -> bool {
-        let mut varies = false;
-        time.clone().visit("", &mut |_, _, quantity| varies |= self.varying(quantity).is_some());
-        varies
+        time.any(|quantity| self.varying(quantity).is_some())
     }
 
     fn servers(&self, centre: &Centre) -> Option<Term> {

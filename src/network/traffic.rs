@@ -9,6 +9,8 @@ use std::sync::OnceLock;
 
 /// Enough for any drawing that is not a dense tangle of thousands of nodes.
 const WORK_LIMIT: u64 = 20_000_000_000;
+/// Each chain keeps a figure for every visit.
+const MOST_FIGURES: usize = 100_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Population {
@@ -41,6 +43,7 @@ pub enum TrafficError {
     /// The initial jobs of this buffer end up in one of several loops, by chance.
     Strays(usize),
     TooLarge,
+    TooManyChains,
 }
 
 /// The equations before they are solved. The chains have no visits yet.
@@ -74,6 +77,9 @@ impl Equations {
             })
             .collect();
         chains.extend(initial_chains(network)?);
+        if chains.len().saturating_mul(network.visits.len()) > MOST_FIGURES {
+            return Err(TrafficError::TooManyChains);
+        }
         let mut is_start = vec![false; network.visits.len()];
         chains.iter().for_each(|chain| is_start[chain.start] = true);
 

@@ -112,6 +112,13 @@ impl Distribution {
         }
     }
 
+    /// Whether `test` holds for any number in it.
+    pub fn any(&self, test: impl Fn(&Quantity) -> bool) -> bool {
+        let mut found = false;
+        self.clone().visit("", &mut |_, _, quantity| found |= test(quantity));
+        found
+    }
+
     /// Makes every draw `factor` times as long.
     pub fn scale(&mut self, factor: f64) {
         self.visit("", &mut |_, expect, quantity| match expect {

@@ -1,5 +1,6 @@
 //! Evaluates named values that may refer to each other in any order.
 
+use super::{Distribution, Expect, Law};
 use super::{Quantity, Value, ValueError};
 use indexmap::IndexMap;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
@@ -59,6 +60,15 @@ impl Parameters {
 
     pub fn value(&self, quantity: &Quantity) -> Result<Value, ValueError> {
         quantity.evaluate(&|name| self.lookup(name))
+    }
+
+    /// In seconds or per second, if it is what the field needs.
+    pub fn number(&self, quantity: &Quantity, expect: Expect) -> Result<f64, ValueError> {
+        self.value(quantity)?.accept(expect)
+    }
+
+    pub fn law(&self, time: &Distribution) -> Result<Law, ValueError> {
+        time.resolve(&|quantity, expect| self.number(quantity, expect))
     }
 
     /// The names whose value is not the same in `other`, or that only one side has.

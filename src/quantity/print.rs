@@ -55,11 +55,11 @@ pub fn percent(fraction: f64) -> String {
 
 /// `A`, `A and B`, `A, B and C`, `A, B, C, D and 3 more`.
 pub fn list<T: AsRef<str>>(items: &[T]) -> String {
-    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
-    match items[..] {
+    let first: Vec<&str> = items.iter().take(5).map(AsRef::as_ref).collect();
+    match first[..] {
         [] => String::new(),
         [only] => only.into(),
-        _ if items.len() > 5 => format!("{} and {} more", items[..4].join(", "), items.len() - 4),
+        _ if items.len() > 5 => format!("{} and {} more", first[..4].join(", "), items.len() - 4),
         [ref others @ .., last] => format!("{} and {last}", others.join(", ")),
     }
 }

@@ -75,7 +75,10 @@ fn number_length(text: &str, with_commas: bool) -> usize {
     let bytes = text.as_bytes();
     let belongs = |place: &usize| match bytes[*place] {
         b'0'..=b'9' | b'.' => true,
-        mark => (mark == b'_' || (mark == b',' && with_commas)) && bytes.get(place + 1).is_some_and(u8::is_ascii_digit),
+        // No argument begins like `000` or `05`.
+        b',' if !with_commas => matches!(bytes[place + 1..], [b'0', b'0'..=b'9', ..]),
+        b'_' | b',' => bytes.get(place + 1).is_some_and(u8::is_ascii_digit),
+        _ => false,
     };
     let digits = (0..bytes.len()).take_while(belongs).count();
     let Some(exponent) = text[digits..].strip_prefix(['e', 'E']) else {

@@ -28,13 +28,13 @@ pub fn placeholders(model: &Model) -> Grid {
 
 pub fn blocks(project: &Model, choice: Choice) -> Vec<Block> {
     let model = project.derive(choice);
-    let values = model.parameter_values();
+    let (values, uses) = (model.parameter_values(), model.uses());
     let mut parameters = Grid::new(&["Parameter", "As given", ">Value", "Range"]);
     let mut elements = Grid::new(&["Element", "Kind", "Settings", "Notes"]);
     let mut attachments = Grid { labels: 2, ..Grid::new(&["From", "To", "Settings", "Notes"]) };
     let mut scenarios = Grid::new(&["Scenario", ">Weight", "Values"]);
     let mut changes = Grid::new(&["Alternative", "Change"]);
-    let mut blocks = Vec::new();
+    let (mut blocks, ranges) = (Vec::new(), Vec::from_iter(model.ranges()));
     for (_, element) in model.elements() {
         let row = |kind: &str, notes: &String| words([element.label(), kind.into(), fields(element), notes.clone()]);
         match element {
@@ -42,10 +42,10 @@ pub fn blocks(project: &Model, choice: Choice) -> Vec<Block> {
                 blocks.extend((!title.notes.is_empty()).then(|| Block::Paragraph(title.notes.clone())))
             }
             Element::Parameter(parameter) => {
-                let value = values
-                    .lookup(&parameter.name)
-                    .map(|value| Cell::value(value, model.expectation(&parameter.name).unwrap_or(Expect::Anything)));
-                let range = model.ranges().find(|(_, range)| range.parameter == parameter.name);
+                let value = values.lookup(&parameter.name).map(|value| {
+                    Cell::value(value, uses.get(&parameter.name).map_or(Expect::Anything, |own| own.expect))
+                });
+                let range = ranges.iter().find(|(_, range)| range.parameter == parameter.name);
                 parameters.rows.push(vec![
                     Cell::words(&parameter.name),
                     Cell::words(parameter.value.text()),

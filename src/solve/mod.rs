@@ -153,6 +153,9 @@ fn explain(error: TrafficError) -> Remark {
             Part::Node(node),
             "has initial jobs that end up in one of several loops by chance, so there is no one answer.",
         ),
+        TrafficError::TooManyChains => Remark::general(
+            "The design has too many workloads for its size. Merge those that behave alike, or split it into several files.",
+        ),
         TrafficError::TooLarge => Remark::general("The attachments form too dense a tangle to work out the traffic."),
     }
 }

@@ -125,7 +125,7 @@ impl Case {
     }
 
     pub(super) fn number(&self, quantity: &Quantity, expect: Expect) -> Option<f64> {
-        self.parameters.value(quantity).and_then(|value| value.accept(expect)).ok()
+        self.parameters.number(quantity, expect).ok()
     }
 
     pub(super) fn placeholders(&self) -> Vec<String> {

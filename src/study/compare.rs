@@ -107,7 +107,7 @@ pub(super) fn weights(models: &[Model]) -> Result<Vec<(Option<&Scenario>, f64)>,
             let weight = scenario
                 .weight
                 .as_ref()
-                .map_or(Ok(1.0), |weight| model.parameter_values().value(weight)?.accept(Expect::Amount));
+                .map_or(Ok(1.0), |weight| model.parameter_values().number(weight, Expect::Amount));
             weights.push((
                 Some(scenario),
                 weight.map_err(|error| declined(format!("The weight of {} is wrong: {error}.", scenario.name)))?,

@@ -71,7 +71,7 @@ impl Plot {
         let names = sweep.alternative.as_deref().map_or_else(|| model.alternative_names(), |name| vec![name]);
         let variants = names.iter().map(|name| Variant::new(Some(name), sweep.scenario.as_deref())).collect();
         let is_workload = |name: &str| {
-            model.elements_anywhere().any(|element| element.shared_name() == Some(name) && Measure::P50.suits(element))
+            model.elements_anywhere().any(|element| element.shared_name() == Some(name) && element.is_workload())
         };
         let with_nodes = sweep
             .of
@@ -87,10 +87,8 @@ impl Plot {
             return Err(declined(format!("A plot can have two parameters and {MOST_POINTS} points.")));
         }
 
-        let workloads = model
-            .elements_anywhere()
-            .filter(|element| Measure::P50.suits(element))
-            .filter_map(|element| element.name());
+        let workloads =
+            model.elements_anywhere().filter(|element| element.is_workload()).filter_map(|element| element.name());
         let workloads: std::collections::BTreeSet<&str> = workloads.collect();
         let is_all =
             |of: &Option<String>| of.as_deref().is_none_or(|name| workloads.len() == 1 && workloads.contains(name));
@@ -105,9 +103,7 @@ impl Plot {
         let limits = requirements.flat_map(|requirement| requirement.at_least.iter().chain(&requirement.at_most));
         let limits = limits.filter(|limit| ranges.iter().all(|range| !limit.names().contains(&&*range.parameter)));
         Ok(Self {
-            limits: limits
-                .filter_map(|limit| parameters.value(limit).and_then(|value| value.accept(sweep.measure.expect())).ok())
-                .collect(),
+            limits: limits.filter_map(|limit| parameters.number(limit, sweep.measure.expect()).ok()).collect(),
             curves: names
                 .into_iter()
                 .map(|name| Curve { name: name.to_owned(), samples: Vec::new(), bound: Vec::new() })

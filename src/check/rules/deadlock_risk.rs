@@ -19,26 +19,40 @@ pub fn deadlock_risks(view: &View) -> Vec<Problem> {
     tangles.filter_map(|tangle| fillable_cycle(view, &waits, &tangle)).map(|cycle| report(view, &cycle)).collect()
 }
 
-/// Leaves out the waits that something which can never be stuck would end.
-fn lasting_waits(view: &View, mut waits: BTreeSet<Wait>) -> Vec<Wait> {
-    loop {
-        let holders: BTreeSet<Id> = waits.iter().map(|wait| wait.holder).collect();
-        let passes = |wait: &Wait| wait.on.is_empty() || !wait.on.iter().all(|on| holders.contains(on));
+/// Leaves out the waits that something which can never be stuck would end. The rest are sorted by their holders.
+fn lasting_waits(view: &View, waits: BTreeSet<Wait>) -> Vec<Wait> {
+    let waits = Vec::from_iter(waits);
+    let (mut lasting, mut waiting_on) = (BTreeMap::<Id, BTreeSet<usize>>::new(), BTreeMap::<Id, Vec<usize>>::new());
+    for (index, wait) in waits.iter().enumerate() {
+        lasting.entry(wait.holder).or_default().insert(index);
+        wait.on.iter().for_each(|on| waiting_on.entry(*on).or_default().push(index));
+    }
+    let passes = |wait: &Wait| wait.on.is_empty() || !wait.on.iter().all(|on| lasting.contains_key(on));
+    let mut ending: Vec<usize> = (0..waits.len()).filter(|index| passes(&waits[*index])).collect();
+    while let Some(index) = ending.pop() {
+        let Wait { holder, through, .. } = &waits[index];
+        let own = lasting.entry(*holder).or_default();
+        if !own.remove(&index) {
+            continue;
+        }
         // A job that draws its destination again gets out by any one open way.
-        let escapes =
-            |wait: &&Wait| passes(wait) && wait.through != Through::Nesting && waits::redraws(view, wait.holder);
-        let escaping: BTreeSet<Id> = waits.iter().filter(escapes).map(|wait| wait.holder).collect();
-        let before = waits.len();
-        waits.retain(|wait| !passes(wait) && (wait.through == Through::Nesting || !escaping.contains(&wait.holder)));
-        if waits.len() == before {
-            return waits.into_iter().collect();
+        if *through != Through::Nesting && waits::redraws(view, *holder) {
+            own.retain(|other| waits[*other].through == Through::Nesting);
+        }
+        if own.is_empty() {
+            ending.extend(waiting_on.get(holder).into_iter().flatten());
         }
     }
+    lasting.into_values().flatten().map(|index| waits[index].clone()).collect()
 }
 
 fn fillable_cycle<'a>(view: &View, waits: &'a [Wait], tangle: &BTreeSet<Id>) -> Option<Vec<&'a Wait>> {
     let mut cheapest = BTreeMap::<(Id, Id), (u64, &Wait)>::new();
-    for wait in waits.iter().filter(|wait| tangle.contains(&wait.holder)) {
+    let of_holder = |holder: &Id| {
+        &waits
+            [waits.partition_point(|wait| wait.holder < *holder)..waits.partition_point(|wait| wait.holder <= *holder)]
+    };
+    for wait in tangle.iter().flat_map(of_holder) {
         for on in wait.on.iter().filter(|on| tangle.contains(on)) {
             let entry = (jobs_to_fill(view, wait), wait);
             cheapest.entry((wait.holder, *on)).and_modify(|best| *best = entry.min(*best)).or_insert(entry);

@@ -6,10 +6,7 @@ pub fn check(view: &View, id: Id) -> Found {
     let element = view.element(id)?;
     let name = element.name()?;
     let first = match element {
-        Element::Parameter(_) => {
-            let same = |other: &Element| matches!(other, Element::Parameter(other) if other.name == name);
-            view.roster().find(|(_, other)| same(other))?.0
-        }
+        Element::Parameter(_) => view.find_parameter(name)?,
         _ => view.find(name)?,
     };
     let mut problems = Vec::new();
@@ -20,8 +17,9 @@ pub fn check(view: &View, id: Id) -> Found {
         problems.push(problem.quoting(name).fixed_by("Rename the second", Repair::RenameApart(id)));
     }
     for classes in unused_class::class_lists(element) {
-        let repeated = classes.iter().enumerate().filter(|(place, class)| classes[..*place].contains(class));
-        problems.extend(repeated.map(|(_, class)| {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let repeated = classes.into_iter().filter(|class| !seen.insert(*class));
+        problems.extend(repeated.map(|class| {
             let message = format!("{name} lists the class “{class}” twice.");
             Problem::new(view, Rule::DuplicateName, &[id], message, "Keep one of the two entries.").quoting(class)
         }));

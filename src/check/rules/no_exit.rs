@@ -39,6 +39,9 @@ fn can_finish(trace: &Trace) -> Vec<bool> {
     let mut finishes = vec![false; trace.states.len()];
     let mut pending: Vec<usize> = (0..trace.states.len()).collect();
     while let Some(index) = pending.pop() {
+        if finishes[index] {
+            continue;
+        }
         let state = &trace.states[index];
         let mut onward = state.onward().map(|step| finishes[step.to]);
         let goes_on = match state.kind {
@@ -49,7 +52,8 @@ fn can_finish(trace: &Trace) -> Vec<bool> {
             _ => onward.any(|way| way),
         };
         let calls_return = state.calls().all(|call| call.role == LinkRole::PossibleCall || finishes[call.to]);
-        if goes_on && calls_return && !std::mem::replace(&mut finishes[index], true) {
+        if goes_on && calls_return {
+            finishes[index] = true;
             pending.extend(&before[index]);
         }
     }

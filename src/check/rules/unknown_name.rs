@@ -1,7 +1,6 @@
 //! A reference to a node or host that does not exist. `values` does the same for parameters.
 
 use super::*;
-use crate::check::nearest_name;
 
 pub fn check(view: &View, id: Id) -> Found {
     let element = view.element(id)?;
@@ -15,7 +14,7 @@ pub fn check(view: &View, id: Id) -> Found {
         let message = format!("{} mentions “{name}”, but there is no {wanted} of that name.", element.label());
         let problem = |hint: String| Problem::new(view, Rule::UnknownName, &[id], message, hint).quoting(name);
         let names = view.roster().filter(|(_, other)| fits(other)).filter_map(|(_, other)| other.name());
-        match (nearest_name(name, names.filter(|other| *other != name)), element) {
+        match (view.speller.nearest(name, names.filter(|other| *other != name)), element) {
             (Some(near), _) => problem(format!("Did you mean “{near}”?"))
                 .fixed_by(format!("Use {near}"), Repair::Redirect { element: id, old: name.into(), new: near.into() }),
             (None, Element::Attachment(_)) => problem("Add the node, or remove the attachment.".into())

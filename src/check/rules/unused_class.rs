@@ -1,7 +1,7 @@
 //! A class that is named where no job of it comes: most often a misspelling, which would pass unseen.
 
 use super::*;
-use crate::check::nearest_name;
+
 use crate::model::ClassCount;
 use crate::quantity::print;
 
@@ -26,11 +26,11 @@ pub fn check(view: &View, id: Id) -> Found {
             view.label(subject),
             element.label()
         );
-        let hint = match nearest_name(class, arrivals.iter().copied()) {
+        let hint = match view.speller.nearest(class, arrivals.iter().copied()) {
             Some(near) => format!("Did you mean “{near}”?"),
             None => format!("The classes that come there: {}.", print::list(&arrivals)),
         };
         Problem::new(view, Rule::UnusedClass, &[subject], message, hint).quoting(class)
     };
-    Some(own.chain(routed).filter(|(_, class)| !arrivals.contains(class)).map(report).collect())
+    Some(own.chain(routed).filter(|(_, class)| arrivals.binary_search(class).is_err()).map(report).collect())
 }

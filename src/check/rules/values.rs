@@ -1,7 +1,7 @@
 //! `bad-value`, `wrong-unit`, and `unknown-name` in an expression: one evaluation finds all three.
 
 use super::*;
-use crate::check::nearest_name;
+
 use crate::model::Parameter;
 use crate::quantity::{Expect, Quantity, ValueError, parameter_name_fault};
 
@@ -91,7 +91,7 @@ fn report(
         ValueError::UnknownName(name) => {
             let others =
                 view.roster().filter(|(other, element)| *other != id && matches!(element, Element::Parameter(_)));
-            match nearest_name(name, others.filter_map(|(_, element)| element.name())) {
+            match view.speller.nearest(name, others.filter_map(|(_, element)| element.name())) {
                 Some(near) => problem(Rule::UnknownName, format!("Did you mean “{near}”?")).fixed_by(
                     format!("Use {near}"),
                     Repair::RenameInExpressions { element: id, old: name.clone(), new: near.into() },
