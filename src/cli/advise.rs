@@ -1,8 +1,10 @@
 //! `advise`.
 
 use super::arguments::Advise;
+use super::loading::{load, refuse};
+use super::output::{print, print_json, tell};
 use super::progress::Bar;
-use super::{Outcome, Status, diagnostics, load, print, print_json, refuse, tell};
+use super::{Outcome, Status, diagnostics};
 use crate::report::text;
 use crate::study::advice::{self, AdvicePlan, Topic};
 
@@ -35,9 +37,7 @@ pub fn run(arguments: &Advise) -> Outcome<Status> {
             .chain(&advice.oversized)
             .chain(sized.flatten())
             .for_each(|own| _ = own.add_to(&mut model));
-        model
-            .save(path)
-            .map_err(|error| diagnostics::plain(format!("{} cannot be written: {error}.", path.display())))?;
+        model.save(path).map_err(|error| diagnostics::unwritable(path, error))?;
     }
     Ok(if advice.results.fails() { Status::DesignFails } else { Status::Fine })
 }

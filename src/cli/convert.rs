@@ -1,14 +1,16 @@
 //! `convert`.
 
 use super::arguments::{Convert, Input};
+use super::loading::{admit, read, refuse};
+use super::output::tell;
 use super::progress::Bar;
-use super::{Outcome, Status, admit, diagnostics, read, refuse, tell};
+use super::{Outcome, Status, diagnostics};
 use crate::formats::{self, Centres, Format};
 use crate::model::Choice;
 use crate::study;
 
 pub fn run(Convert { files, merge, keep, output, set, which }: &Convert) -> Outcome<Status> {
-    let unwritable = |cause: String| diagnostics::plain(format!("{} cannot be written: {cause}", output.display()));
+    let unwritable = |cause: String| diagnostics::unwritable(output, cause);
     let extensions: Vec<String> = Format::WRITTEN.iter().map(|format| format!(".{}", format.extensions()[0])).collect();
     let format = Format::of_path(output).filter(|format| Format::WRITTEN.contains(format));
     let format = format.ok_or_else(|| unwritable(format!("its name must end in one of {}.", extensions.join(", "))))?;
@@ -35,7 +37,7 @@ pub fn run(Convert { files, merge, keep, output, set, which }: &Convert) -> Outc
     let written = written.map_err(|refusal| {
         unwritable(format!("{} cannot express this design.\n- {}", format.title(), refusal.obstacles.join("\n- ")))
     })?;
-    formats::save_text(output, &written.text).map_err(|error| unwritable(format!("{error}.")))?;
+    formats::save_text(output, &written.text).map_err(|error| diagnostics::unwritable(output, error))?;
     written.remarks.iter().for_each(|remark| tell(&format!("note: {remark}")));
     Ok(Status::Fine)
 }

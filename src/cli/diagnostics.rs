@@ -57,6 +57,11 @@ pub fn plain(message: impl ToString) -> String {
     render(error(&message.to_string(), None), None, &std::io::stderr())
 }
 
+pub fn unwritable(path: &Path, cause: impl std::fmt::Display) -> String {
+    let cause = cause.to_string();
+    plain(format!("{} cannot be written: {cause}{}", path.display(), if cause.ends_with('.') { "" } else { "." }))
+}
+
 pub fn unreadable(path: &Path, fault: &ReadError) -> String {
     let one = |fault: &ReadError| match fault.place() {
         Some(place) => render(

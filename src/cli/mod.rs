@@ -4,6 +4,8 @@ mod advise;
 mod arguments;
 mod convert;
 mod diagnostics;
+mod loading;
+mod output;
 mod progress;
 mod report;
 mod solving;
@@ -11,13 +13,13 @@ mod specification;
 mod sweep;
 
 use crate::check::Severity;
-use crate::formats::aemilia::Specification;
-use crate::formats::{self, Opened};
+use crate::formats::{self};
 use crate::report::Standing;
 use arguments::{Arguments, Command, Input};
 use clap::{CommandFactory, Parser};
 use diagnostics::Diagnostics;
-use std::io::Write;
+use loading::{prepare, read};
+use output::{print, print_json, tell};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -93,67 +95,6 @@ fn misspelt_command() -> Option<clap::Error> {
 /// The error is ready to print.
 type Outcome<T> = Result<T, String>;
 
-fn tell(message: &str) {
-    // With standard error closed there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "{message}");
-}
-
-fn print(text: &str) -> Outcome<()> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(diagnostics::plain(format!("The results cannot be written: {error}.")))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn print_json(value: &impl serde::Serialize) -> Outcome<()> {
-    print(&(serde_json::to_string_pretty(value).map_err(diagnostics::plain)? + "\n"))
-}
-
-fn read(file: &Path) -> Outcome<Opened> {
-    formats::open(file).map_err(|error| diagnostics::unreadable(file, &error))
-}
-
-/// Reads the file and sets its parameters.
-fn prepare(input: &Input) -> Outcome<Opened> {
-    let mut opened = read(&input.file)?;
-    for setting in &input.common.set {
-        opened.set(&setting.name, &setting.value).map_err(diagnostics::plain)?;
-    }
-    Ok(opened)
-}
-
-/// The same, for a command that needs a model.
-fn load(input: &Input) -> Outcome<Opened> {
-    admit(input, prepare(input)?)
-}
-
-/// Refuses a text that could not be translated, and otherwise says what was assumed.
-fn admit(input: &Input, opened: Opened) -> Outcome<Opened> {
-    if opened.is_sketch() {
-        let refusal = refuse(input, &opened, &crate::study::SolveError::Mistakes(opened.faults.clone()));
-        let has_chain = opened.specification.as_ref().is_some_and(Specification::is_sound);
-        let note = if has_chain {
-            "\nnote: `solve --as-written` and `solve --measures` need no queueing restrictions."
-        } else {
-            ""
-        };
-        return refusal.map(|_| opened).map_err(|message| message + note);
-    }
-    if !opened.faults.is_empty() {
-        tell(&Diagnostics::new(input, &opened, &opened.faults).text(&std::io::stderr()));
-    }
-    opened.remarks.iter().for_each(|remark| tell(&format!("note: {remark}")));
-    match opened.model.placeholders().len() {
-        0 => {}
-        count => tell(&format!(
-            "warning: {count} of the values are only placeholders. `solve` lists them, and --set fills them in."
-        )),
-    }
-    Ok(opened)
-}
-
 fn completions(shell: clap_complete::Shell) -> Outcome<Status> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "plimsoll", &mut script);
@@ -180,16 +121,4 @@ fn check(input: &Input) -> Outcome<Status> {
     } else {
         Status::Fine
     })
-}
-
-/// Says why a model has no results, at its place in the file.
-fn refuse(input: &Input, opened: &Opened, error: &crate::study::SolveError) -> Outcome<Status> {
-    let crate::study::SolveError::Mistakes(problems) = error else {
-        return Err(Diagnostics::new(input, opened, &[]).declined(error));
-    };
-    let diagnostics = Diagnostics::new(input, opened, problems);
-    if input.common.json {
-        print_json(&diagnostics.json())?;
-    }
-    Err(diagnostics.text(&std::io::stderr()))
 }

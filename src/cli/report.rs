@@ -1,16 +1,18 @@
 //! `report`.
 
 use super::arguments::{Input, Report};
+use super::loading::{load_all, prepare, refuse};
+use super::output::tell;
 use super::progress::Bar;
-use super::{Outcome, Status, diagnostics, prepare, refuse, solving, tell};
+use super::{Outcome, Status, diagnostics};
 use crate::report::writers::Format;
 use crate::report::{self, ReportPlan};
 
 pub fn run(arguments: &Report) -> Outcome<Status> {
     let Report { files, output, set, .. } = arguments;
-    let unwritable = |error| diagnostics::plain(format!("{} cannot be written: {error}.", output.display()));
+    let unwritable = |error| diagnostics::unwritable(output, error);
     let format = Format::of(output).map_err(unwritable)?;
-    let models = solving::load_all(files, set)?;
+    let models = load_all(files, set)?;
 
     let mut plan =
         ReportPlan { variant: arguments.which.variant(), compares: arguments.compare, ..ReportPlan::default() };

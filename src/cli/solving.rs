@@ -2,10 +2,11 @@
 
 use super::arguments::{Compare, Formulas, Input, Solve};
 use super::diagnostics::{self, Diagnostics};
+use super::loading::{load, load_all, refuse};
+use super::output::{print, print_json, tell};
 use super::progress::Bar;
-use super::{Outcome, Status, admit, load, print, print_json, read, refuse, tell};
+use super::{Outcome, Status};
 use crate::formats::Opened;
-use crate::model::Model;
 use crate::report::text;
 use crate::solve::Method;
 use crate::study::{self, Case, OverTime};
@@ -85,16 +86,6 @@ fn course_csv(course: &OverTime) -> Result<String, Box<dyn std::error::Error>> {
     (0..course.times.len())
         .try_for_each(|row| writer.write_record(columns.iter().map(|(_, values)| values[row].to_string())))?;
     Ok(String::from_utf8(writer.into_inner()?)?)
-}
-
-/// The files' models. A value is set in those that have the parameter, and at least one must.
-pub fn load_all(files: &[std::path::PathBuf], settings: &[super::arguments::Setting]) -> Outcome<Vec<Model>> {
-    let mut all: Vec<Opened> = files.iter().map(|file| read(file)).collect::<Outcome<_>>()?;
-    for setting in settings {
-        let outcomes: Vec<_> = all.iter_mut().map(|opened| opened.set(&setting.name, &setting.value)).collect();
-        outcomes.into_iter().reduce(Result::or).transpose().map_err(diagnostics::plain)?;
-    }
-    files.iter().zip(all).map(|(file, opened)| Ok(admit(&Input::plain(file, settings), opened)?.model)).collect()
 }
 
 pub fn compare(arguments: &Compare) -> Outcome<Status> {

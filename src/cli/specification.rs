@@ -1,8 +1,10 @@
 //! `solve --as-written` and `solve --measures`.
 
 use super::arguments::Solve;
+use super::loading::{prepare, refuse};
+use super::output::{print, print_json};
 use super::progress::Bar;
-use super::{Outcome, Status, diagnostics, prepare, print, print_json, refuse};
+use super::{Outcome, Status, diagnostics};
 use crate::formats::aemilia::{Behaviour, Measures};
 use crate::report::text;
 use crate::solve::Method;

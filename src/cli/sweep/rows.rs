@@ -1,101 +1,62 @@
-//! `sweep`: writes each point as it comes, as CSV or JSON.
+//! The points of a sweep as CSV or JSON, each written as it comes.
 
-use super::arguments::Sweep;
-use super::progress::Bar;
-use super::{Outcome, Status, diagnostics, load, refuse, tell};
-use crate::formats::Draft;
 use crate::model::{self, Element, Measure, Model};
 use crate::report::text::inert;
 use crate::solve::figures::{Figure, NodeResult, Quality, WorkloadResult};
-use crate::study::plot::Plot;
-use crate::study::{self, SweepPlan, SweepPoint, Variant};
+use crate::study::plot::Mark;
+use crate::study::{SweepPlan, SweepPoint};
 use indexmap::{IndexMap, IndexSet};
 use serde::ser::{SerializeMap, Serializer};
 use std::io::{self, BufWriter, Write};
-use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 const BETWEEN_FLUSHES: Duration = Duration::from_millis(50);
 
-pub fn run(arguments: &Sweep) -> Outcome<Status> {
-    let Sweep { input, vary, which, .. } = arguments;
-    let opened = load(input)?;
-    let model = &opened.model;
-    let names = if arguments.all {
-        model.alternative_names()
-    } else {
-        vec![which.alternative.as_deref().unwrap_or(model.design_name(None))]
-    };
-    let variants = names.iter().map(|name| Variant::new(Some(name), which.scenario.as_deref())).collect();
-    // Without workloads, the nodes have the only figures that there are.
-    let with_nodes = arguments.nodes || !model.elements_anywhere().any(Element::is_workload);
-    let plan = SweepPlan { axes: vary.clone(), variants, with_nodes };
-    let designs = match plan.resolve(model) {
-        Ok((designs, _)) => designs,
-        Err(error) => return refuse(input, &opened, &error),
-    };
-    let alternative = (!arguments.all).then(|| names[0].to_owned());
-    let curve =
-        model::Sweep { axes: vary.clone(), alternative, scenario: which.scenario.clone(), ..model::Sweep::default() };
-    let mut plot = Plot::new(model, &curve).ok().filter(|_| vary.len() == 1);
+/// A sweep on its way out.
+pub struct Rows<'a> {
+    layout: &'a Layout<'a>,
+    output: Output<'a>,
+    is_first: bool,
+    flushed: Instant,
+}
 
-    let extension =
-        arguments.output.as_ref().and_then(|path| path.extension()).map(|extension| extension.to_ascii_lowercase());
-    let is_json = input.common.json || extension.as_ref().is_some_and(|extension| extension == "json");
-    if let Some(path) = arguments.output.as_ref().filter(|_| extension.is_some_and(|extension| extension == "ron")) {
-        return Err(diagnostics::plain(format!("{} is named like a model. Name it .csv or .json.", path.display())));
+impl<'a> Rows<'a> {
+    pub fn csv(layout: &'a Layout, output: &'a mut dyn Write) -> Self {
+        Self::new(layout, Output::Csv(Box::new(csv::Writer::from_writer(output))))
     }
-    let layout = Layout { plan: &plan, names: &names, columns: columns(&designs, with_nodes) };
-    let (mut refusals, mut first_refusal) = (0, None);
-    let mut write = |output: &mut dyn Write| {
-        let mut output = if is_json {
-            Output::Json(BufWriter::new(output))
-        } else {
-            Output::Csv(Box::new(csv::Writer::from_writer(output)))
-        };
-        let (mut count, mut flushed, mut written) = (0_u64, Instant::now(), Ok(()));
-        let swept = study::sweep(model, &plan, &arguments.how.options(), &Bar::new(), &mut |point| {
-            plot.iter_mut().for_each(|plot| plot.add(&point));
-            written = match &mut output {
-                Output::Json(output) => layout.write_json(output, &point, count == 0),
-                Output::Csv(output) => layout.write_csv(output, &point, count == 0).map_err(cause),
-            };
-            count += 1;
-            if flushed.elapsed() > BETWEEN_FLUSHES && written.is_ok() {
-                (written, flushed) = (output.flush(), Instant::now());
-            }
-            if let Err(error) = point.results {
-                refusals += 1;
-                first_refusal.get_or_insert(error);
-            }
-            if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        });
-        swept.map_err(io::Error::other).and(written)?;
-        if let Output::Json(output) = &mut output {
-            let marks = plot.iter().flat_map(|plot| {
-                plot.marks().into_iter().map(|mark| {
-                    let alternatives: Vec<&str> = mark.curves.iter().map(|curve| names[*curve]).collect();
-                    serde_json::json!({ "kind": mark.kind, "at": mark.at, "alternatives": alternatives })
-                })
+
+    pub fn json(layout: &'a Layout, output: &'a mut dyn Write) -> Self {
+        Self::new(layout, Output::Json(BufWriter::new(output)))
+    }
+
+    fn new(layout: &'a Layout, output: Output<'a>) -> Self {
+        Self { layout, output, is_first: true, flushed: Instant::now() }
+    }
+
+    pub fn add(&mut self, point: &SweepPoint) -> io::Result<()> {
+        let is_first = std::mem::take(&mut self.is_first);
+        match &mut self.output {
+            Output::Json(output) => self.layout.write_json(output, point, is_first),
+            Output::Csv(output) => self.layout.write_csv(output, point, is_first).map_err(cause),
+        }?;
+        if self.flushed.elapsed() > BETWEEN_FLUSHES {
+            self.flushed = Instant::now();
+            self.output.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Only JSON has a place for the marks.
+    pub fn finish(mut self, marks: &[Mark]) -> io::Result<()> {
+        if let Output::Json(output) = &mut self.output {
+            let marks = marks.iter().map(|mark| {
+                let alternatives: Vec<&str> = mark.curves.iter().map(|curve| self.layout.names[*curve]).collect();
+                serde_json::json!({ "kind": mark.kind, "at": mark.at, "alternatives": alternatives })
             });
             writeln!(output, "\n], \"marks\": {}}}", serde_json::Value::from_iter(marks))?;
         }
-        output.flush()
-    };
-    let written = match &arguments.output {
-        Some(path) => Draft::new(path, &mut write).and_then(Draft::commit),
-        None => write(&mut io::stdout().lock()),
-    };
-    match written {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(Status::Fine),
-        Err(error) if error.kind() == io::ErrorKind::Other => return Err(diagnostics::plain(error)),
-        Err(error) => return Err(diagnostics::plain(format!("The sweep cannot be written: {error}."))),
-        Ok(()) => {}
+        self.output.flush()
     }
-    plot.iter().filter(|_| !is_json).for_each(|plot| plot.marks().iter().for_each(|mark| tell(&plot.describe(mark))));
-    first_refusal.map_or(Ok(Status::Fine), |error| {
-        Err(diagnostics::plain(format!("{refusals} of the points have no results. The first: {error}")))
-    })
 }
 
 enum Output<'a> {
@@ -154,7 +115,7 @@ fn columns(designs: &[Model], with_nodes: bool) -> Vec<Column> {
         .collect()
 }
 
-struct Layout<'a> {
+pub struct Layout<'a> {
     plan: &'a SweepPlan,
     names: &'a [&'a str],
     columns: Vec<Column>,
@@ -191,7 +152,12 @@ impl serde::Serialize for Params<'_> {
     }
 }
 
-impl Layout<'_> {
+impl<'a> Layout<'a> {
+    /// There is a name and a design for each of the plan's variants.
+    pub fn new(plan: &'a SweepPlan, names: &'a [&'a str], designs: &[Model]) -> Self {
+        Self { plan, names, columns: columns(designs, plan.with_nodes) }
+    }
+
     fn write_json(&self, output: &mut impl Write, point: &SweepPoint, is_first: bool) -> io::Result<()> {
         let (results, refusal) = (point.results.as_ref().ok(), point.results.as_ref().err().map(ToString::to_string));
 

@@ -1,0 +1,22 @@
+//! Standard output for results, and standard error for messages.
+
+use super::{Outcome, diagnostics};
+use std::io::Write;
+
+pub fn tell(message: &str) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+pub fn print(text: &str) -> Outcome<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(diagnostics::plain(format!("The results cannot be written: {error}.")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(value: &impl serde::Serialize) -> Outcome<()> {
+    print(&(serde_json::to_string_pretty(value).map_err(diagnostics::plain)? + "\n"))
+}
