@@ -1,13 +1,16 @@
 //! A checked model as flat, indexed arrays of numbers. Engines read this and nothing else.
 
+mod centres;
 mod compile;
 pub mod lifted;
 mod origins;
 pub mod overlay;
+mod paths;
 pub mod sparse;
 mod traffic;
 mod wires;
 
+pub use centres::Centre;
 pub use compile::compile;
 pub use origins::Origins;
 pub use traffic::{Chain, Equations, Population, Traffic, TrafficError};
@@ -167,20 +170,6 @@ pub struct Initial {
     pub jobs: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Landing {
-    pub visit: usize,
-    pub sync: bool,
-}
-
-/// What jobs queue for as one: a host, the components behind one buffer, or a component.
-pub struct Centre {
-    /// The host, or the first of the components.
-    pub part: Part,
-    pub components: Vec<usize>,
-    pub visits: Vec<usize>,
-}
-
 impl Node {
     pub fn component(&self) -> Option<&Component> {
         match &self.kind {
@@ -221,103 +210,6 @@ impl Network {
 
     pub fn components(&self) -> impl Iterator<Item = (usize, &Component)> {
         self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.component()?)))
-    }
-
-    /// Hosts first, as in every ranking.
-    pub fn centres(&self) -> Vec<Centre> {
-        let mut groups = indexmap::IndexMap::<Part, Vec<usize>>::new();
-        groups.extend((0..self.hosts.len()).map(|host| (Part::Host(host), Vec::new())));
-        for (node, component) in self.components() {
-            groups
-                .entry(component.host.map_or(Part::Node(component.buffer.unwrap_or(node)), Part::Host))
-                .or_default()
-                .push(node);
-        }
-        let centre = |(part, components): (Part, Vec<usize>)| Centre {
-            part: if matches!(part, Part::Host(_)) { part } else { Part::Node(components[0]) },
-            visits: components.iter().flat_map(|node| &self.nodes[*node].visits).copied().collect(),
-            components,
-        };
-        groups.into_iter().map(centre).collect()
-    }
-
-    pub fn servers(&self, centre: &Centre) -> f64 {
-        let replicas = centre.components.iter().filter_map(|node| self.nodes[*node].component()?.replicas);
-        if let Part::Host(host) = centre.part { self.hosts[host].cores.into() } else { replicas.map(f64::from).sum() }
-    }
-
-    pub fn scheduling(&self, centre: &Centre) -> Scheduling {
-        match centre.part {
-            Part::Host(host) => self.hosts[host].scheduling,
-            _ => {
-                self.nodes[centre.components[0]].component().map_or(Scheduling::Fcfs, |component| component.scheduling)
-            }
-        }
-    }
-
-    /// The nodes that take jobs from a buffer, each once.
-    pub fn takers(&self, buffer: usize) -> Vec<usize> {
-        let routes = self.nodes[buffer].visits.iter().flat_map(|visit| &self.visits[*visit].routes);
-        let mut takers: Vec<usize> = routes.map(|route| self.visits[route.to].node).collect();
-        takers.sort_unstable();
-        takers.dedup();
-        takers
-    }
-
-    /// The first visits after `visit` that are not at a Router, each with whether the hand-over is synchronous.
-    pub fn landings(&self, visit: usize) -> Vec<Landing> {
-        let mut found = Vec::new();
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = vec![Landing { visit, sync: false }];
-        while let Some(from) = pending.pop() {
-            let next = self.visits[from.visit]
-                .routes
-                .iter()
-                .map(|route| Landing { visit: route.to, sync: from.sync || route.sync });
-            for landing in next.filter(|landing| seen.insert(*landing)) {
-                let list = if matches!(self.node_of(landing.visit).kind, NodeKind::Router) {
-                    &mut pending
-                } else {
-                    &mut found
-                };
-                list.push(landing);
-            }
-        }
-        found
-    }
-
-    /// Whether a job can come to a dead end right after the visit, or at a Router that follows it.
-    pub fn can_end_after(&self, visit: usize) -> bool {
-        let (mut seen, mut pending) = (rustc_hash::FxHashSet::default(), vec![visit]);
-        while let Some(visit) = pending.pop().map(|visit| &self.visits[visit]) {
-            if visit.routes.is_empty() {
-                return true;
-            }
-            let routers = visit
-                .routes
-                .iter()
-                .map(|route| route.to)
-                .filter(|to| matches!(self.node_of(*to).kind, NodeKind::Router));
-            pending.extend(routers.filter(|router| seen.insert(*router)));
-        }
-        false
-    }
-
-    /// The nodes, joined wherever a job or a call passes from one to another. A return to Users is left out.
-    pub fn graph(&self) -> petgraph::graph::DiGraph<(), ()> {
-        let mut graph = petgraph::graph::DiGraph::new();
-        self.nodes.iter().for_each(|_| _ = graph.add_node(()));
-        for visit in &self.visits {
-            let calls = visit.calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
-            let targets = visit
-                .routes
-                .iter()
-                .map(|route| route.to)
-                .chain(calls)
-                .filter(|to| !matches!(self.node_of(*to).kind, NodeKind::Users));
-            graph.extend_with_edges(targets.map(|to| (visit.node as u32, self.visits[to].node as u32)));
-        }
-        graph
     }
 
     /// All users and initial jobs.

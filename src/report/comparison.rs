@@ -76,14 +76,14 @@ pub fn grid(comparison: &Comparison) -> Grid {
 
 fn outcome(run: &Run) -> Cell {
     let Ok(results) = &run.results else { return Cell::words("Not analysed").toned(Tone::Bad) };
-    let count = |finding| results.requirements.iter().filter(|judgement| judgement.finding == finding).count();
+
     let all = results.requirements.len();
     let (text, tone) = match results.requirements.iter().map(|judgement| judgement.finding).max() {
         _ if !results.deadlock.is_empty() => ("Deadlocks".into(), Tone::Bad),
         _ if !results.stable => ("Overloaded".into(), Tone::Bad),
         None => ("Stable".into(), Tone::Plain),
         Some(Finding::Met) => (format!("Meets {all} of {all}"), Tone::Good),
-        Some(Finding::Missed) => (format!("Misses {} of {all}", count(Finding::Missed)), Tone::Bad),
+        Some(Finding::Missed) => (format!("Misses {} of {all}", results.count(Finding::Missed)), Tone::Bad),
         Some(finding) => return Cell::finding(finding),
     };
     Cell::words(text).toned(tone)

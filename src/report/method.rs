@@ -3,25 +3,25 @@
 use super::compose::ReportPlan;
 use super::document::Block;
 use crate::quantity::print;
-use crate::solve::Options;
 use crate::solve::figures::Quality;
+use crate::solve::{Engine, Options};
 use crate::study::{Comparison, Results};
 use clap::ValueEnum;
 
 fn explanation(results: &Results) -> &'static str {
-    match (results.quality, results.method) {
+    match (results.quality, results.engine) {
         (Quality::Simulated, _) => {
             "Simulation ran the design as drawn, in eight independent streams, and left out the warm-up. ± gives the 95% confidence \
             interval: as a share of the figure, or in percentage points for a percentage."
         }
         (Quality::Approximate, _) => "An approximation solved a simpler design. Its error has no known bound.",
-        (_, "capacity") => {
+        (_, Engine::Capacity) => {
             "The work that the Sources ask of each part was compared with what the part can do. That is exact."
         }
-        (_, "markov") => {
+        (_, Engine::Markov) => {
             "A Markov chain gave the long-run chance of every state of the design. Its figures are exact, up to rounding."
         }
-        (_, "formula") => {
+        (_, Engine::Formula) => {
             "The formulas for single queues apply to the design. Their figures are exact, up to rounding."
         }
         _ => {
@@ -54,11 +54,7 @@ fn command(plan: &ReportPlan, options: &Options) -> String {
 }
 
 pub fn blocks(results: &Results, comparison: Option<&Comparison>, plan: &ReportPlan, options: &Options) -> Vec<Block> {
-    let others = comparison
-        .iter()
-        .flat_map(|comparison| &comparison.designs)
-        .flat_map(|design| &design.runs)
-        .filter_map(|run| run.results.as_ref().ok());
+    let others = comparison.into_iter().flat_map(Comparison::results);
     let all: Vec<&Results> = std::iter::once(results).chain(others).collect();
     let mut points: indexmap::IndexSet<String> =
         std::iter::once(explanation(results).to_owned()).chain(results.notes.iter().cloned()).collect();

@@ -50,8 +50,7 @@ pub fn behaviour(behaviour: &crate::formats::aemilia::Behaviour) -> String {
 }
 
 pub fn comparison(comparison: &Comparison) -> String {
-    let solved = comparison.designs.iter().flat_map(|design| &design.runs).filter_map(|run| run.results.as_ref().ok());
-    let sources: indexmap::IndexSet<String> = solved.map(provenance).collect();
+    let sources: indexmap::IndexSet<String> = comparison.results().map(provenance).collect();
     harmless(&[
         lines(std::iter::once(&comparison.verdict).chain(&comparison.notes)),
         aligned(&super::comparison::grid(comparison)),

@@ -1,10 +1,12 @@
 //! The answer in one sentence, and the ranking behind it.
 
+use super::table::Unit;
 use crate::diagram::Load;
 use crate::model::Model;
 use crate::quantity::print;
+use crate::solve::Engine;
 use crate::solve::figures::{Quality, value};
-use crate::study::Results;
+use crate::study::{Finding, Results};
 
 pub struct Verdict {
     pub headline: String,
@@ -93,6 +95,39 @@ fn plain_verdict(results: &Results) -> Verdict {
     Verdict { headline: format!("{name} limits this design."), detail }
 }
 
+/// The headline of a report and the sentences under it, with the requirements. What is worst comes first.
+pub fn design_verdict(results: &Results) -> (String, Vec<String>) {
+    let verdict = verdict(results);
+
+    let missed = results.requirements.iter().filter(|judgement| judgement.finding == Finding::Missed);
+    let mut details = vec![verdict.detail];
+    let times = results.workloads.iter().filter(|(_, figures)| figures.response_time.is_some()).take(3);
+    let times: Vec<String> =
+        times.map(|(name, figures)| format!("{} for {name}", Unit::Time.figure(figures.response_time))).collect();
+    details.extend((!times.is_empty()).then(|| format!("The mean response time is {}.", print::list(&times))));
+    match (results.count(Finding::Met), results.count(Finding::Missed), results.requirements.len()) {
+        (.., 0) => {}
+        _ if !results.stable => details.push("It therefore meets no requirement.".into()),
+        (met, 0, all) if met == all => details.push("At this load it meets every requirement.".into()),
+        (met, 0, all) => {
+            details.push(format!("It meets {met} of {all} requirements. The rest are too close to call or not known."))
+        }
+        (_, count, _) => {
+            details[0] = format!("{} {}", verdict.headline, details[0]);
+            details.splice(..0, missed.map(|judgement| format!("Missed: {}.", judgement.requirement)));
+            return (
+                if count == 1 {
+                    "This design misses a requirement.".into()
+                } else {
+                    format!("This design misses {count} requirements.")
+                },
+                details,
+            );
+        }
+    }
+    (verdict.headline, details)
+}
+
 /// The parts that can run out, the bottleneck first and then the fullest.
 pub fn ranking<'a>(model: &Model, results: &'a Results, most: usize) -> Vec<(&'a str, Load)> {
     // A component with unlimited threads is only a share of its host.
@@ -119,14 +154,14 @@ fn method_of(results: &Results) -> String {
     match results.quality {
         Quality::Exact => format!(
             "Exact · {}",
-            match results.method {
-                "convolution" => "product form",
-                "capacity" => "by the offered load",
-                "markov" => "Markov chain",
-                method => method,
+            match results.engine {
+                Engine::Convolution => "product form",
+                Engine::Capacity => "by the offered load",
+                Engine::Markov => "Markov chain",
+                other => other.name(),
             }
         ),
-        Quality::Approximate if results.method == "fluid" => "Approximate · fluid limit".into(),
+        Quality::Approximate if results.engine == Engine::Fluid => "Approximate · fluid limit".into(),
         Quality::Approximate => format!("Approximate · {}", results.method),
         Quality::Simulated => "Simulated · ± is the 95% interval".into(),
     }

@@ -52,6 +52,13 @@ pub struct Run {
     pub(crate) warning: Option<String>,
 }
 
+impl Comparison {
+    /// Of every run that has any.
+    pub(crate) fn results(&self) -> impl Iterator<Item = &Results> {
+        self.designs.iter().flat_map(|design| &design.runs).filter_map(|run| run.results.as_ref().ok())
+    }
+}
+
 impl Design {
     /// The place of the run in that scenario, or else of the run in the commonest.
     pub(crate) fn run_in(&self, scenario: Option<Id>) -> usize {
@@ -121,6 +128,28 @@ pub(super) fn weights(models: &[Model]) -> Result<Vec<(Option<&Scenario>, f64)>,
     }
 }
 
+/// Where the shared scenarios of `model` do not fit the file that it was made from.
+fn scenario_notes(title: &str, original: &Model, model: &Model, weights: &[(Option<&Scenario>, f64)]) -> Vec<String> {
+    let (used, own, mut notes) = (model.parameter_names(), original.scenario_names(), Vec::new());
+    for scenario in
+        weights.iter().filter_map(|(scenario, _)| *scenario).filter(|scenario| !own.contains(&&*scenario.name))
+    {
+        let unused = scenario.values.iter().filter(|value| !used.contains(&&*value.name));
+        notes.extend(
+            unused.map(|value| format!("{title} has no parameter {}, which {} sets.", value.name, scenario.name)),
+        );
+    }
+    let is_overruled = |(id, own): &(Id, &Scenario)| {
+        model.scenario(*id).is_some_and(|shared| own.values.iter().any(|value| !shared.values.contains(value)))
+    };
+    let overruled = original.scenarios().filter(is_overruled);
+    notes
+        .extend(overruled.map(|(_, own)| {
+            format!("{title} has other values for {}. Those of the earlier file were used.", own.name)
+        }));
+    notes
+}
+
 /// Gives the cases their traffic from one solution of their overlay, as far as that holds.
 fn share_traffic(cases: &[&Case]) -> Option<()> {
     let moves = |case: &&&Case| case.network.visits.iter().any(|visit| !visit.routes.is_empty());
@@ -144,24 +173,7 @@ pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> 
     for (place, original) in models.iter().enumerate() {
         let (problems, model) = (project::problems(original), on_equal_terms(original, models));
         let title = if model.name().is_empty() { format!("Design {}", place + 1) } else { model.name().to_owned() };
-        let used = model.parameter_names();
-        for scenario in weights
-            .iter()
-            .filter_map(|(scenario, _)| *scenario)
-            .filter(|scenario| !original.scenario_names().contains(&&*scenario.name))
-        {
-            let unused = scenario.values.iter().filter(|value| !used.contains(&&*value.name));
-            notes.extend(
-                unused.map(|value| format!("{title} has no parameter {}, which {} sets.", value.name, scenario.name)),
-            );
-        }
-        let is_overruled = |(id, own): &(Id, &Scenario)| {
-            model.scenario(*id).is_some_and(|shared| own.values.iter().any(|value| !shared.values.contains(value)))
-        };
-        let overruled = original.scenarios().filter(is_overruled);
-        notes.extend(overruled.map(|(_, own)| {
-            format!("{title} has other values for {}. Those of the earlier file were used.", own.name)
-        }));
+        notes.extend(scenario_notes(&title, original, &model, &weights));
         for alternative in model.designs() {
             let wanted = match (models.len(), model.alternatives().next()) {
                 (_, None) => title.clone(),
@@ -199,8 +211,9 @@ pub fn compare(models: &[Model], options: &Options, observer: &dyn Observer) -> 
     }
     let mut comparison = ranking::rank(designs);
     comparison.notes.extend(notes);
-    let solved = comparison.designs.iter().flat_map(|design| &design.runs).filter_map(|run| run.results.as_ref().ok());
-    if let Some(caution) = solved.max_by_key(|results| results.placeholders.len()).and_then(Results::caution) {
+    if let Some(caution) =
+        comparison.results().max_by_key(|results| results.placeholders.len()).and_then(Results::caution)
+    {
         comparison.verdict = format!("{} {caution}", comparison.verdict);
     }
     Ok(comparison)

@@ -11,7 +11,9 @@ pub mod plot;
 mod ranking;
 mod requirements;
 mod results;
+mod setting;
 mod sweep;
+mod variant;
 
 pub use case::Case;
 pub use compare::{Comparison, Design, Run, compare};
@@ -20,10 +22,12 @@ pub use over_time::{OverTime, over_time};
 pub use requirements::{Finding, Judgement};
 pub use results::Results;
 pub(crate) use results::caution;
+pub use setting::UnknownParameter;
 pub use sweep::{SweepPlan, SweepPoint, sweep};
+pub use variant::Variant;
 
-use crate::check::{Problem, project::unknown};
-use crate::model::{Choice, Delta, Edit, Element, Model, Parameter, Setting, Target};
+use crate::check::Problem;
+use crate::model::Model;
 use crate::solve::Options;
 
 /// Why a model has no results.
@@ -83,41 +87,6 @@ pub fn solve_variant(
     Case::new(model, variant.choice(model)?)?.solve(options, observer)
 }
 
-/// One alternative in one scenario, by name. The default is the base, with the parameters as they stand.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Variant {
-    /// The name of an alternative, or of the base.
-    pub alternative: Option<String>,
-    /// The name of a scenario.
-    pub scenario: Option<String>,
-}
-
-impl Variant {
-    /// Names the alternative and the scenario.
-    pub fn new(alternative: Option<&str>, scenario: Option<&str>) -> Self {
-        Self { alternative: alternative.map(str::to_owned), scenario: scenario.map(str::to_owned) }
-    }
-
-    pub(crate) fn of(model: &Model, choice: Choice) -> Self {
-        Self::new(choice.alternative.map(|id| model.name_of(id)), choice.scenario.map(|id| model.name_of(id)))
-    }
-
-    pub(crate) fn choice(&self, model: &Model) -> Result<Choice, SolveError> {
-        let find = |kind: &str, name: &Option<String>, ids: Vec<Option<crate::model::Id>>| {
-            let Some(name) = name else { return Ok(None) };
-            let names: Vec<&str> = ids.iter().map(|id| model.design_name(*id)).collect();
-            let refusal =
-                || declined(format!("The model has no {kind} “{name}”. {}", unknown(name, &names).unwrap_or_default()));
-            names.iter().position(|other| other == name).map(|place| ids[place]).ok_or_else(refusal)
-        };
-        Ok(Choice {
-            alternative: find("alternative", &self.alternative, model.designs().collect())?,
-            scenario: find("scenario", &self.scenario, model.scenarios().map(|(id, _)| Some(id)).collect())?,
-        })
-    }
-}
-
 pub(crate) fn declined(reason: impl Into<String>) -> SolveError {
     SolveError::Declined { element: None, reason: reason.into() }
 }
@@ -128,51 +97,5 @@ struct Quiet<'a>(&'a dyn Observer);
 impl Observer for Quiet<'_> {
     fn is_cancelled(&self) -> bool {
         self.0.is_cancelled()
-    }
-}
-
-/// A parameter was set that the model does not have, or a constant to something that is no value.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{message}")]
-pub struct UnknownParameter {
-    message: String,
-}
-
-impl UnknownParameter {
-    pub(crate) fn new(name: &str, hint: String) -> Self {
-        Self { message: format!("The model has no parameter “{name}”. {hint}") }
-    }
-
-    pub(crate) fn unreadable(name: &str, value: &str, error: &crate::quantity::ValueError) -> Self {
-        Self { message: format!("“{name}” cannot be set to “{value}”: {error}.") }
-    }
-}
-
-impl Model {
-    /// Gives a parameter a new value, such as `"80/s"`, in every alternative and scenario. A value that is wrong is the
-    /// checker's to report.
-    pub fn set_parameter(&mut self, name: &str, value: &str) -> Result<(), UnknownParameter> {
-        if let Some(hint) = unknown(name, &self.parameter_names()) {
-            return Err(UnknownParameter::new(name, hint));
-        }
-        let set = |element: &mut Element| match element {
-            Element::Parameter(Parameter { name: own, value: old }) if own == name => *old = value.into(),
-            _ => {}
-        };
-        let is_override =
-            |delta: &Delta| matches!(delta, Delta::Set(Target::Parameter(own), Setting::Value(_)) if own == name);
-        let mut edit = Edit::default();
-        for (id, _) in self.elements().filter(|(_, element)| !element.is_drawn()) {
-            edit.alter(self, id, |element| match element {
-                Element::Alternative(alternative) => {
-                    alternative.deltas.retain(|delta| !is_override(delta));
-                    alternative.rewrite(self, set);
-                }
-                Element::Scenario(_) => element.forget(name),
-                _ => set(element),
-            });
-        }
-        self.apply(edit);
-        Ok(())
     }
 }

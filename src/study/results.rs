@@ -2,7 +2,7 @@
 
 use super::{Case, Finding, Judgement};
 use crate::model::{Id, Kind};
-use crate::network::{Network, NodeKind, Origins, Part, Population};
+use crate::network::{Network, NodeKind, Origins, Part};
 use crate::solve::figures::{ClassResult, Figure, NodeResult, Quality, WorkloadResult, value};
 use crate::solve::{Engine, Outcome, Solution};
 use indexmap::IndexMap;
@@ -38,6 +38,7 @@ pub struct Results {
     pub cost: Option<f64>,
     /// The requirements that hold in this scenario, judged on the exact model whatever the method.
     pub requirements: Vec<Judgement>,
+    pub(crate) engine: Engine,
     /// The attachments on the cycles of the deadlock.
     pub(crate) deadlock_cycle: Vec<Id>,
     /// The sum of the Sources' rates.
@@ -56,6 +57,7 @@ impl Results {
         Self {
             name: name.to_owned(),
             method: engine.name(),
+            engine,
             quality: engine.quality(),
             notes: Vec::new(),
             placeholders: Vec::new(),
@@ -86,7 +88,12 @@ impl Results {
     }
 
     pub(crate) fn is_estimate(&self) -> bool {
-        self.method == Engine::Estimate.name()
+        self.engine == Engine::Estimate
+    }
+
+    /// How many requirements have that finding.
+    pub(crate) fn count(&self, finding: Finding) -> usize {
+        self.requirements.iter().filter(|judgement| judgement.finding == finding).count()
     }
 
     /// Whether the design is overloaded, deadlocks or misses a requirement.
@@ -121,7 +128,7 @@ impl Results {
             .chain((0..network.pools.len()).map(Part::Pool))
             .collect();
         parts.sort_by_key(|part| origins.of(*part));
-        let rate = |population| if let Population::Open { rate } = population { rate } else { 0.0 };
+
         let starts = network.workloads.iter().map(|workload| name(origins.nodes[network.visits[workload.start].node]));
         let (mut deadlock, mut deadlock_cycle) = (Vec::new(), Vec::new());
         if let Outcome::Deadlocked(found) = &solution.outcome {
@@ -143,7 +150,7 @@ impl Results {
                 .map(|part| (name(origins.of(part)), std::mem::take(solution.part_mut(part))))
                 .collect(),
             workloads: starts.zip(solution.workloads).collect(),
-            offered_rate: network.workloads.iter().map(|workload| rate(workload.population)).sum(),
+            offered_rate: network.workloads.iter().map(|workload| workload.population.rate().unwrap_or(0.0)).sum(),
             has_closed_jobs: network.closed_jobs() > 0,
             traffic,
             visits: solution.visits,

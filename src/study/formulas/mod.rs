@@ -1,16 +1,16 @@
 //! The four indices of an open design as formulas in its parameters (Balsamo, Bernardo and Simeoni, 2003, tables 8 to 10).
 
+mod writer;
+
 use super::{Case, SolveError, Variant, declined};
 use crate::model::{Measure, Model};
-use crate::network::lifted::{self, Lifted, Lifter};
-use crate::network::{Centre, Equations, NodeKind, Part, overlay};
+use crate::network::lifted::{self, Lifter};
+use crate::network::{Equations, overlay};
 use crate::quantity::Expect;
-use crate::quantity::symbolic::{Graph, MOST_SERVERS, Notation, ONE, Operator, Program, Term};
+use crate::quantity::symbolic::{Graph, MOST_SERVERS, Program, Term};
 use crate::solve::figures::Quality;
 use crate::solve::{self, Concern, FULL, Refusal, Remark, exponential};
-
-/// Some 300 symbols. Nobody reads a longer one.
-const LONGEST: usize = 600;
+use writer::Writer;
 
 /// The formulas of a design. Times are in seconds, and rates per second.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -45,50 +45,10 @@ pub struct Formula {
     pub(crate) title: &'static str,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Index {
-    Throughput,
-    Utilization,
-    Active,
-    Jobs,
-    Time,
-}
-
-struct Writer<'a> {
-    graph: &'a Graph,
-    case: &'a Case,
-    lifted: &'a Lifted,
-    /// For each visit.
-    flows: Vec<Term>,
-    written: Vec<(Formula, Term)>,
-    is_too_long: bool,
-}
-
 /// Formulas for an open design. One without product form is first simplified as by [`Method::Exponential`](crate::Method).
 pub fn formulas(model: &Model, variant: &Variant) -> Result<Formulas, SolveError> {
     let case = &Case::new(model, variant.choice(model)?)?;
-    let (network, traffic, graph) = (&case.network, case.traffic()?, &Graph::default());
-    let refusal = |remark| {
-        case.explain(&Refusal::Declined(vec![Remark::general("There are no formulas for this design."), remark]))
-    };
-    if network.closed_jobs() > 0
-        || traffic.chains.iter().any(|chain| matches!(chain.population, crate::network::Population::Closed { .. }))
-    {
-        return Err(refusal(Remark::general(
-            "They need all jobs to come from Sources, not from Users or a buffer's initial jobs.",
-        )));
-    }
-    let mut remarks = Vec::new();
-    if solve::obstacle(network, traffic, Concern::Everything).is_some() {
-        let simpler;
-        (simpler, remarks) = exponential::simplify(
-            network,
-            &(0..network.visits.len()).map(|visit| traffic.open_flow(visit)).collect::<Vec<_>>(),
-        );
-        solve::obstacle(&simpler, traffic, Concern::Everything).map(refusal).map_or(Ok(()), Err)?;
-    }
-    solve::fluid::obstacle(&exponential::simplify(network, &[]).0, traffic).map(refusal).map_or(Ok(()), Err)?;
-
+    let (network, graph, mut remarks) = (&case.network, &Graph::default(), simplifications(case)?);
     let symbols: Vec<(&str, f64)> = case
         .model
         .parameters()
@@ -104,9 +64,12 @@ pub fn formulas(model: &Model, variant: &Variant) -> Result<Formulas, SolveError
     let lifter = Lifter { graph, model: &case.model, network, origins: &case.origins, terms };
     let lifted = Equations::of(network).ok().and_then(|equations| lifter.lift(&equations));
     let lifted = &lifted.ok_or_else(|| {
-        refusal(Remark::general(
-            "A parameter stands in a priority, a number of initial jobs, a Normal time or a Source's spread.",
-        ))
+        refusal(
+            case,
+            Remark::general(
+                "A parameter stands in a priority, a number of initial jobs, a Normal time or a Source's spread.",
+            ),
+        )
     })?;
     let too_long = || declined("The formulas for this design are too long to write out.");
     let visits = lifted::visits(&overlay::solve(graph, &[&lifted.system]).ok_or_else(too_long)?[0]);
@@ -121,14 +84,7 @@ pub fn formulas(model: &Model, variant: &Variant) -> Result<Formulas, SolveError
             Remark::about(centre.part, "is taken to be one queue with one exponential time, whatever the parameters.")
         }));
     }
-    let mut writer = Writer {
-        graph,
-        case,
-        lifted,
-        flows: (0..network.visits.len()).map(flow).collect(),
-        written: Vec::new(),
-        is_too_long: false,
-    };
+    let mut writer = Writer::new(graph, case, lifted, (0..network.visits.len()).map(flow).collect());
     let loads = writer.write(&centres);
     if writer.is_too_long {
         return Err(too_long());
@@ -170,122 +126,25 @@ pub fn formulas(model: &Model, variant: &Variant) -> Result<Formulas, SolveError
     })
 }
 
-impl Writer<'_> {
-    /// Writes a formula down, and returns its symbol.
-    fn define(&mut self, element: Option<&str>, index: Index, term: Term) -> Term {
-        let (letter, index, title, measure) = match index {
-            Index::Throughput => ('X', "throughput", "Throughput", Measure::Throughput),
-            Index::Utilization => ('ρ', "utilization", "Utilization", Measure::Utilization),
-            Index::Active => ('U', "active", "Time not idle", Measure::Utilization),
-            Index::Jobs => ('N', "jobs", "Jobs", Measure::Jobs),
-            Index::Time => (
-                'R',
-                "response_time",
-                if element.is_some() { "Time per visit" } else { "Response time" },
-                Measure::ResponseTime,
-            ),
-        };
-        let symbol = self.graph.named(Some(letter), element.unwrap_or_default(), term);
-        self.is_too_long |= element.is_some() && self.graph.length(term) > LONGEST;
-        if !self.is_too_long {
-            let [text, latex] = [Notation::Text, Notation::Latex].map(|notation| {
-                format!("{} = {}", self.graph.print(symbol, notation), self.graph.print(term, notation))
-            });
-            self.written.push((
-                Formula { element: element.map(str::to_owned), index, text, latex, value: None, measure, title },
-                symbol,
-            ));
-        }
-        symbol
-    }
+fn refusal(case: &Case, cause: Remark) -> SolveError {
+    case.explain(&Refusal::Declined(vec![Remark::general("There are no formulas for this design."), cause]))
+}
 
-    /// How often the visits are made, the work that they bring, and their mean time if all have the same.
-    fn load(&self, visits: &[usize]) -> (Term, Term, Option<Term>) {
-        let (graph, times) = (self.graph, &self.lifted.times);
-        let flow = graph.simplified(graph.sum(visits.iter().map(|visit| self.flows[*visit])));
-        let time = Some(times[visits[0]]).filter(|time| visits.iter().all(|visit| times[*visit] == *time));
-        let by_class = || {
-            graph.simplified(graph.sum(visits.iter().map(|visit| graph.multiply(self.flows[*visit], times[*visit]))))
-        };
-        (flow, time.map_or_else(by_class, |time| graph.multiply(flow, time)), time)
+/// What must be simplified for the design to have formulas, or why that is not enough.
+fn simplifications(case: &Case) -> Result<Vec<Remark>, SolveError> {
+    let (network, traffic) = (&case.network, case.traffic()?);
+    let admit = |obstacle: Option<Remark>| obstacle.map_or(Ok(()), |cause| Err(refusal(case, cause)));
+    let is_closed = network.closed_jobs() > 0 || traffic.chains.iter().any(|chain| chain.population.rate().is_none());
+    admit(is_closed.then(|| {
+        Remark::general("They need all jobs to come from Sources, not from Users or a buffer's initial jobs.")
+    }))?;
+    let mut remarks = Vec::new();
+    if solve::obstacle(network, traffic, Concern::Everything).is_some() {
+        let flows: Vec<f64> = (0..network.visits.len()).map(|visit| traffic.open_flow(visit)).collect();
+        let simpler;
+        (simpler, remarks) = exponential::simplify(network, &flows);
+        admit(solve::obstacle(&simpler, traffic, Concern::Everything))?;
     }
-
-    /// Returns the utilization of each centre.
-    fn write(&mut self, centres: &[Centre]) -> Vec<Term> {
-        let (graph, network) = (self.graph, &self.case.network);
-        let mut order: Vec<(&Centre, Term)> = centres.iter().zip(self.lifted.servers.iter().copied()).collect();
-        order.sort_by_key(|(centre, _)| self.case.origins.of(centre.part));
-        let (mut loads, mut idle, mut jobs) = (Vec::new(), ONE, Vec::new());
-        for (centre, servers) in order {
-            let [load, active, there] = self.centre(centre, servers);
-            loads.push(load);
-            jobs.push(there);
-            idle = graph.multiply(idle, graph.subtract(ONE, active));
-        }
-        for (index, node) in network.nodes.iter().enumerate().filter(|(_, node)| matches!(node.kind, NodeKind::Delay)) {
-            // Both ways of a call, and parallel wires, have one label.
-            let label = self.case.label(Part::Node(index));
-            let mut names = std::iter::once(label.clone()).chain((2..).map(|number| format!("{label} ({number})")));
-            let name = names
-                .find(|name| self.written.iter().all(|(formula, _)| formula.element.as_ref() != Some(name)))
-                .unwrap_or_default();
-            jobs.push(self.define(Some(&name), Index::Jobs, self.load(&node.visits).1));
-        }
-        let throughput =
-            self.define(None, Index::Throughput, graph.simplified(graph.sum(self.lifted.populations.iter().copied())));
-        self.define(
-            None,
-            Index::Active,
-            if loads.len() == 1 { graph.simplified(graph.subtract(ONE, idle)) } else { graph.subtract(ONE, idle) },
-        );
-        let jobs = self.define(None, Index::Jobs, graph.sum(jobs));
-        self.define(None, Index::Time, graph.divide(jobs, throughput));
-        loads
-    }
-
-    /// An M/M/m queue. Returns its utilization, the time that it is not idle, and its jobs.
-    fn centre(&mut self, centre: &Centre, servers: Term) -> [Term; 3] {
-        let (graph, case) = (self.graph, self.case);
-        let members = centre.components.iter().map(|node| case.label(Part::Node(*node)));
-        let name = if matches!(centre.part, Part::Host(_)) {
-            case.label(centre.part)
-        } else {
-            members.collect::<Vec<_>>().join(" + ")
-        };
-        let (flow, work, time) = self.load(&centre.visits);
-        let throughput = self.define(Some(&name), Index::Throughput, flow);
-        let load = self.define(Some(&name), Index::Utilization, graph.divide(work, servers));
-        let (busy, spare) = (graph.multiply(servers, load), graph.subtract(ONE, load));
-        // A visit takes its work over `pace`, or its work times `stretch`.
-        let (active, pace, stretch) = match servers {
-            Term::Number(1.0) => (None, spare, ONE),
-            Term::Number(2.0) => (
-                Some(graph.divide(busy, graph.add(ONE, load))),
-                graph.subtract(ONE, graph.apply(Operator::Power, load, servers)),
-                ONE,
-            ),
-            _ => {
-                let waiting =
-                    graph.divide(graph.apply(Operator::WaitChance, servers, load), graph.multiply(servers, spare));
-                (
-                    Some(graph.subtract(ONE, graph.apply(Operator::EmptyChance, servers, load))),
-                    ONE,
-                    graph.add(ONE, waiting),
-                )
-            }
-        };
-        let stretched = |work: Term| graph.divide(graph.multiply(work, stretch), pace);
-        let active = active.map_or(load, |active| self.define(Some(&name), Index::Active, active));
-        let jobs = self.define(Some(&name), Index::Jobs, stretched(busy));
-        self.define(Some(&name), Index::Time, time.map_or_else(|| graph.divide(jobs, throughput), stretched));
-
-        for node in centre.components.iter().filter(|_| matches!(centre.part, Part::Host(_))) {
-            let (name, (flow, work, _)) = (case.label(Part::Node(*node)), self.load(&case.network.nodes[*node].visits));
-            let throughput = self.define(Some(&name), Index::Throughput, flow);
-            let share = self.define(Some(&name), Index::Utilization, graph.divide(work, servers));
-            let own = self.define(Some(&name), Index::Jobs, graph.divide(graph.multiply(jobs, share), load));
-            self.define(Some(&name), Index::Time, graph.divide(own, throughput));
-        }
-        [load, active, jobs]
-    }
+    admit(solve::fluid::obstacle(&exponential::simplify(network, &[]).0, traffic))?;
+    Ok(remarks)
 }
