@@ -1,11 +1,10 @@
 //! Runs the tasks that an edit made stale, in stages, and stops wherever a result comes out the same.
 
-use super::Problem;
 use super::flow::{Outline, Trace};
-use super::limits;
 use super::rules::{self, RULES};
 use super::spelling::Speller;
 use super::view::{Facts, Key, View, digest};
+use super::{Problem, limits};
 use crate::model::{Edit, Element, Id, Model};
 use crate::quantity::Quantity;
 use rustc_hash::{FxHashMap, FxHashSet};

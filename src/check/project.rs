@@ -5,7 +5,6 @@ use super::spelling::{self, Speller};
 use super::{Checker, Problem, Rule, Severity};
 use crate::model::{Alternative, Choice, Delta, Element, Id, Model, Range, Requirement, Scenario, Sweep};
 use crate::quantity::{Expect, Parameters, Quantity, ValueError};
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use super::unknown;

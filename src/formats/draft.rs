@@ -24,6 +24,17 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// The error as it stands names a temporary file, which the user has never heard of.
+fn explained(error: io::Error, folder: &Path) -> io::Error {
+    let cause = match error.kind() {
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            format!("the folder {} is read-only", folder.display())
+        }
+        kind => format!("no file can be made in {} ({kind})", folder.display()),
+    };
+    io::Error::new(error.kind(), cause)
+}
+
 impl Draft {
     /// Ends the program at once, and leaves no draft behind.
     pub fn abandon_all_and_exit(status: i32) -> ! {
@@ -49,8 +60,10 @@ impl Draft {
         }
         // Made like any new file; a temporary one would be private to its owner.
         let mut paths = unfinished();
-        let mut file =
-            tempfile::Builder::new().prefix(".plimsoll-").make_in(folder, |path| fs::File::create_new(path))?;
+        let mut file = tempfile::Builder::new()
+            .prefix(".plimsoll-")
+            .make_in(folder, |path| fs::File::create_new(path))
+            .map_err(|error| explained(error, folder))?;
         paths.retain(|path| path.exists());
         paths.push(file.path().to_owned());
         drop(paths);

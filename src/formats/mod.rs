@@ -60,8 +60,14 @@ pub(crate) fn open(path: &Path) -> Result<Opened, ReadError> {
     read_with(path, |text| Ok(Format::of_file(path, text).read(text)?.named_after(path)))
 }
 
-/// Replaces the file in one step.
+/// Replaces the file in one step, unless it holds what this program could not write back.
 pub(crate) fn save_text(path: &Path, text: &str) -> io::Result<()> {
+    if path.is_file() && read_with(path, |old| Ok(ron::is_newer(old))) == Ok(true) {
+        return Err(io::Error::new(
+            io::ErrorKind::AlreadyExists,
+            "it was saved by a newer Plimsoll. Choose another name",
+        ));
+    }
     Draft::new(path, &mut |file| file.write_all(text.as_bytes()))?.commit()
 }
 
@@ -81,7 +87,8 @@ impl Model {
         ron::write(self)
     }
 
-    /// Writes the model's file. If that fails, an existing file is left as it was.
+    /// Writes the model's file. If that fails, an existing file is left as it was. One of a newer format is never
+    /// replaced.
     pub fn save(&self, path: impl AsRef<Path>) -> io::Result<()> {
         save_text(path.as_ref(), &self.to_ron())
     }

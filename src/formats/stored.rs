@@ -64,9 +64,7 @@ impl Stored {
         match &model.node(model.find(name)?)?.kind {
             _ if self.measure == Measure::Throughput => figures.throughput,
             NodeKind::Users(users) => {
-                let values = model.parameter_values();
-                let thinking =
-                    users.think.resolve(&|quantity, expect| values.value(quantity)?.accept(expect)).ok()?.mean();
+                let thinking = model.parameter_values().law(&users.think).ok()?.mean();
                 figures.response_time.map(|time| Figure { value: time.value + thinking, ..time })
             }
             _ => figures.response_time,

@@ -1,8 +1,7 @@
 //! Parameters whose values are only stand-ins, because an imported file did not give them.
 
 use super::{Element, Id, Model, NodeKind};
-use crate::quantity::Distribution;
-use crate::quantity::{Expect, Quantity};
+use crate::quantity::{Distribution, Expect, Quantity};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 

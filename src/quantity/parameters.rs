@@ -1,7 +1,6 @@
 //! Evaluates named values that may refer to each other in any order.
 
-use super::{Distribution, Expect, Law};
-use super::{Quantity, Value, ValueError};
+use super::{Distribution, Expect, Law, Quantity, Value, ValueError};
 use indexmap::IndexMap;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::{FxBuildHasher, FxHashMap};

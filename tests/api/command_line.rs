@@ -54,6 +54,20 @@ fn json_has_the_promised_keys_and_overload_exits_with_1() {
 }
 
 #[test]
+fn json_gives_each_problem_its_own_line_and_column() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("three.ron");
+    // The warning comes first in the file and last in the list. A column counts letters, not bytes.
+    let lines =
+        [r#"Project(nodes: [Sink(name: "é"),"#, r#"Source(name: "ü", rate: "x y"), Source(name: "b", rate: "-1")])"#];
+    std::fs::write(&path, lines.join("\n")).unwrap();
+    let json = run(&["check", path.to_str().unwrap(), "--json"]).json();
+    let problems = json["problems"].as_array().unwrap().iter().filter(|problem| problem["rule"] != "dead-end");
+    let places: Vec<_> = problems.map(|problem| ["line", "column"].map(|key| problem[key].as_u64().unwrap())).collect();
+    assert_eq!(places, [[2, 25], [2, 57], [1, 17]]);
+}
+
+#[test]
 fn problems_point_at_file_line_and_column() {
     let text = run(&["check", "tests/models/everything.ron"]);
     assert_eq!(text.status, 2);

@@ -1,7 +1,7 @@
-//! Legal values at the ends of their ranges, and designs beyond the limits.
+//! Legal values at the ends of their ranges.
 
 use crate::support::*;
-use plimsoll::{Method, Model, Rule};
+use plimsoll::{Method, Model};
 
 fn open(rate: &str, times: &[&str]) -> Model {
     let nodes: String =
@@ -43,31 +43,4 @@ fn what_is_too_much_for_an_engine_is_declined_with_the_cause() {
     let nodes = r#"Source(name: "In", rate: "1/s"), Fork(name: "F"), Component(name: "A", time: Exp("1e-10 s")), Join(name: "J")"#;
     let (element, reason) = refusal(Method::Estimate, &model(nodes, "In>F; F>A: copies: 1000000000; A>J", ""));
     assert!(element.as_deref() == Some("F") && reason.contains("too many to estimate"), "{reason}");
-}
-
-fn repeated(count: usize, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(|number| item(number) + ",\n").collect()
-}
-
-#[test]
-fn a_design_beyond_a_limit_opens_and_is_refused_by_name() {
-    let named = |count| repeated(count, |number| format!(r#"(name: "{number}")"#));
-    let sources = repeated(1500, |number| format!(r#"Source(name: "in {number}", class: "{number}", rate: "1/s")"#));
-    let routers = repeated(1500, |number| format!(r#"Router(name: "{number}")"#));
-    let ways: String = (0..1500).map(|number| format!("in {number}>0; {number}>{};", number + 1)).collect();
-    for (text, what) in [
-        (
-            format!("Project(params: {{{}}})", repeated(10_001, |number| format!(r#""p{number}": 1"#))),
-            "10000 parameters",
-        ),
-        (format!("Project(canvas_notes: [{}])", r#"(text: ""),"#.repeat(250_001)), "250000 elements"),
-        (format!("Project(alternatives: [{}], scenarios: [{}])", named(100), named(100)), "10000 combinations"),
-        (text(&(sources + &routers + r#"Sink(name: "1500")"#), &ways, ""), "2000000 pairs of a class and a node"),
-    ] {
-        let problems = plimsoll::check(&Model::from_ron(&text).unwrap());
-        assert!(
-            matches!(&problems[..], [only] if only.rule == Rule::TooLarge && only.message.contains(what)),
-            "{what}"
-        );
-    }
 }

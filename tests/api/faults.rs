@@ -87,3 +87,43 @@ fn every_command_in_the_help_and_the_manual_runs() {
         assert!(matches!(output.status.code(), Some(0 | 1)), "{line}: {}", String::from_utf8_lossy(&output.stderr));
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_read_only_folder_keeps_its_file_and_says_so() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    let folder = workplace();
+    let allow = |path: &Path, mode| std::fs::set_permissions(path, PermissionsExt::from_mode(mode)).unwrap();
+    let (locked, mut command) = (folder.path().join("examples"), Command::new(PROGRAM));
+    // Nothing is read-only to root, and another user may be unable to reach the program where it was built.
+    if locked.metadata().unwrap().uid() == 0 {
+        assert!(Command::new("cp").arg(PROGRAM).arg(folder.path()).status().unwrap().success());
+        command = Command::new(folder.path().join("plimsoll"));
+        command.uid(65_534);
+        allow(folder.path(), 0o755);
+    }
+    let (before, target) = (files(&locked), locked.join("web-site.ron"));
+    let old = std::fs::read(&target).unwrap();
+    allow(&target, 0o666);
+    allow(&locked, 0o555);
+    let output = command.args(["convert", "shop.ron", "-o", "web-site.ron"]).current_dir(&locked).output().unwrap();
+    allow(&locked, 0o755);
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        message.contains("web-site.ron cannot be written: the folder") && message.contains("read-only"),
+        "{message}"
+    );
+    assert_eq!((output.status.code(), files(&locked), std::fs::read(&target).unwrap()), (Some(2), before, old));
+}
+
+#[test]
+fn no_command_replaces_a_file_of_a_newer_format() {
+    let (folder, newer) = (workplace(), r#"Project(format: 2, regions: ["north"])"#);
+    std::fs::write(folder.path().join("newer.ron"), newer).unwrap();
+    for words in [&["convert", "shop.ron"][..], &["advise", "shop.ron", "--only", "causes"]] {
+        let output = Command::new(PROGRAM).args(words).args(["-o", "newer.ron"]).current_dir(&folder).output().unwrap();
+        assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("newer Plimsoll"));
+        assert_eq!(std::fs::read_to_string(folder.path().join("newer.ron")).unwrap(), newer);
+    }
+}

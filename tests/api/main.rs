@@ -14,6 +14,7 @@ mod faults;
 mod files;
 mod foreign;
 mod layers;
+mod limits;
 mod paper_methods;
 mod product_form;
 mod readers;

@@ -1,7 +1,6 @@
 //! A class that is named where no job of it comes: most often a misspelling, which would pass unseen.
 
 use super::*;
-
 use crate::model::ClassCount;
 use crate::quantity::print;
 

@@ -1,7 +1,6 @@
 //! `bad-value`, `wrong-unit`, and `unknown-name` in an expression: one evaluation finds all three.
 
 use super::*;
-
 use crate::model::Parameter;
 use crate::quantity::{Expect, Quantity, ValueError, parameter_name_fault};
 

@@ -248,3 +248,15 @@ fn the_examples_have_no_mistakes_and_are_saved_as_they_stand() {
         assert_eq!(model.to_ron(), example.text, "{}", example.title);
     }
 }
+
+#[test]
+fn each_variant_has_its_own_problems_and_not_those_of_the_one_before() {
+    let variants = r#"params: {"work": 1}, scenarios: [(name: "Odd", params: {"work": -1})], alternatives: [
+        (name: "Loose", nodes: [Sink(name: "Spare")]),
+        (name: "Bad", params: {"extra": "1 +"}),
+        (name: "Fine", nodes: [Sink(name: "Out")], attachments: [(from: "A", to: "Out")]),
+    ]"#;
+    let problems = check(&drawing(r#"Component(name: "A", time: Exp("work")),"#, "In>A", variants));
+    let found: Vec<_> = problems.iter().map(|own| (own.message.split(':').next().unwrap(), own.rule)).collect();
+    assert_eq!(found, [("In Bad", Rule::BadValue), ("In Odd", Rule::BadValue), ("In Loose", Rule::Isolated)]);
+}

@@ -24,6 +24,14 @@ fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
+fn stated_format(text: &str) -> u32 {
+    options().from_str::<disk::Version>(text).map_or(FORMAT, |version| version.format)
+}
+
+pub fn is_newer(text: &str) -> bool {
+    stated_format(text) > FORMAT
+}
+
 pub fn read(text: &str) -> Result<Model, ReadError> {
     if text.trim().is_empty() {
         return Err(ReadError::new("The file is empty."));
@@ -32,7 +40,7 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
     // A newer file may well have unknown fields, and its version is the better explanation.
     let format = match &parsed {
         Ok(project) => project.format,
-        Err(_) => options().from_str::<disk::Version>(text).map_or(FORMAT, |version| version.format),
+        Err(_) => stated_format(text),
     };
     if format != FORMAT {
         let start = text.find("format").unwrap_or(0);

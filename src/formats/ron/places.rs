@@ -7,6 +7,9 @@ use ron::value::RawValue;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+/// An element with thousands of entries may have as many problems, and each would search all of it.
+const LONGEST_SEARCH: usize = 20_000;
+
 #[derive(Default, serde::Deserialize)]
 #[serde(rename = "Project", default)]
 struct Outline<'a> {
@@ -72,7 +75,7 @@ impl<'a> Places<'a> {
     pub fn of(&self, id: Id, excerpt: Option<&str>) -> Option<Range<usize>> {
         let span = self.spans.get(&id)?.clone();
         let element = &self.text[span.clone()];
-        let narrowed = excerpt.and_then(|excerpt| {
+        let narrowed = excerpt.filter(|_| element.len() <= LONGEST_SEARCH).and_then(|excerpt| {
             let candidates = [format!("\"{excerpt}\""), excerpt.to_owned()];
             let (start, found) = candidates.iter().find_map(|text| Some((element.rfind(text)?, text)))?;
             Some(span.start + start..span.start + start + found.len())
