@@ -115,6 +115,8 @@ impl Curve {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::{Model, Sweep};
+    use crate::solve::Options;
 
     /// Denning and Buzen (1978): R ≥ max(D, N · Dmax − Z).
     #[test]
