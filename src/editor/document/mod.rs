@@ -7,7 +7,8 @@ pub use source::Source;
 use crate::check::{Checker, Problem, Severity, project};
 use crate::diagram::layout;
 use crate::formats::Format;
-use crate::model::{Choice, Edit, Element, History, Id, Model};
+use crate::model::{Change, Choice, Edit, Element, History, Id, Model};
+use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -41,6 +42,8 @@ pub struct Document {
     history: History,
     checker: Checker,
     problems: Vec<Problem>,
+    /// The parameters that are placeholders, or rest on some.
+    unsure: FxHashSet<String>,
     path: Option<PathBuf>,
     /// The model as it is in its file.
     saved: Option<Model>,
@@ -69,6 +72,7 @@ impl Document {
         let checker = Checker::new(&model);
         let mut document = Self {
             problems: Vec::new(),
+            unsure: unsure_parameters(&model),
             project: model.clone(),
             choice: Choice::default(),
             project_meaning: Revision::next(),
@@ -112,8 +116,9 @@ impl Document {
 
     pub fn choose(&mut self, choice: Choice) {
         self.commit();
-        self.choice = choice;
-        self.show_project(true);
+        if std::mem::replace(&mut self.choice, choice) != choice {
+            self.show_project(Reach::Results);
+        }
     }
 
     /// Whether nothing has been drawn anywhere.
@@ -163,6 +168,10 @@ impl Document {
 
     pub fn problems(&self) -> &[Problem] {
         &self.problems
+    }
+
+    pub fn rests_on_placeholder(&self, element: &Element) -> bool {
+        !self.unsure.is_empty() && element.uses_any(|name| self.unsure.contains(name))
     }
 
     pub fn history(&self) -> &History {
@@ -215,14 +224,12 @@ impl Document {
     }
 
     fn change(&mut self, edit: Edit) {
-        let matters =
-            |change: &crate::model::Change| bearing(change.element.as_deref()) != bearing(self.project.get(change.id));
-        if self.is_sketch && edit.changes.iter().any(matters) {
+        if self.is_sketch && Reach::of(&edit, &self.project) == Reach::Results {
             return;
         }
         let inverse = self.project.apply(edit);
         self.history.record(&inverse);
-        self.catch_up(&inverse);
+        self.catch_up(&inverse, self.choice);
     }
 
     pub fn commit(&mut self) {
@@ -248,42 +255,39 @@ impl Document {
     fn travel(&mut self, step: fn(&mut History, &mut Model) -> Edit) {
         let inverse = step(&mut self.history, &mut self.project);
         // A step in another alternative would otherwise be undone unseen.
-        if let [only] = &inverse.changes[..]
-            && self.project.alternative(only.id).is_some()
-        {
-            self.choice.alternative = Some(only.id);
-        }
-        self.catch_up(&inverse);
+        let alternative = match &inverse.changes[..] {
+            [only] if self.project.alternative(only.id).is_some() => Some(only.id),
+            _ => self.choice.alternative,
+        };
+        self.catch_up(&inverse, Choice { alternative, ..self.choice });
     }
 
-    fn catch_up(&mut self, inverse: &Edit) {
+    /// Shows `choice` of a project that has just been edited.
+    fn catch_up(&mut self, inverse: &Edit, mut choice: Choice) {
         if inverse.is_empty() {
             return;
         }
-
-        self.choice.alternative.take_if(|id| self.project.get(*id).is_none());
-        self.choice.scenario.take_if(|id| self.project.get(*id).is_none());
-        let matters = inverse
-            .changes
-            .iter()
-            .any(|change| bearing(change.element.as_deref()) != bearing(self.project.get(change.id)));
-        self.show_project(matters);
+        choice.alternative.take_if(|id| self.project.get(*id).is_none());
+        choice.scenario.take_if(|id| self.project.get(*id).is_none());
+        let reach = Reach::of(inverse, &self.project);
+        // Another design has other results, even if it was only a move that led there.
+        let is_another = std::mem::replace(&mut self.choice, choice) != choice;
+        self.show_project(if is_another { Reach::Results } else { reach });
         self.note_changes();
-        if matters {
+        if reach == Reach::Results {
             self.project_meaning = self.revision;
         }
     }
 
-    /// `matters` is false after an edit that only the eye cares about.
-    fn show_project(&mut self, matters: bool) {
+    fn show_project(&mut self, reach: Reach) {
         let before = std::mem::replace(&mut self.model, self.project.derive(self.choice));
         (self.revision, self.changed) = (Revision::next(), true);
         self.checker.update(&self.model, &self.model.edit_into(&before));
         self.is_source_current =
             self.source.as_ref().is_none_or(|source| source.stands_for(&self.project, self.choice));
         self.gather_problems();
-        if matters {
-            self.meaning = self.revision;
+        if reach == Reach::Results {
+            (self.meaning, self.unsure) = (self.revision, unsure_parameters(&self.model));
         }
     }
 
@@ -294,6 +298,24 @@ impl Document {
             self.problems.extend(project::problems(&self.project));
         }
         self.problems.sort_by_key(|problem| problem.severity != Severity::Error);
+    }
+}
+
+fn unsure_parameters(model: &Model) -> FxHashSet<String> {
+    model.unsure_parameters().into_iter().map(str::to_owned).collect()
+}
+
+/// What a change can have an effect on.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    Looks,
+    Results,
+}
+
+impl Reach {
+    fn of(edit: &Edit, project: &Model) -> Self {
+        let matters = |change: &Change| bearing(change.element.as_deref()) != bearing(project.get(change.id));
+        if edit.changes.iter().any(matters) { Self::Results } else { Self::Looks }
     }
 }
 

@@ -126,3 +126,26 @@ fn another_file_becomes_an_alternative_that_shares_the_parameters() {
     assert!((session.response_time() - 0.1).abs() < 1e-12);
     assert!(session.says("Rival") && !session.says("Api"));
 }
+
+#[test]
+fn undoing_a_move_in_another_alternative_shows_that_ones_results() {
+    let mut session = Session::showing(SERVER);
+    session.add_alternative("Twice");
+    session.select("Api");
+    session.fill("Replicas", "2");
+    let (twice, start) = (session.response_time(), session.element("Api").center());
+    session.drag(start, start + vec2(0.0, 80.0));
+    session.press("Base");
+    assert!((session.response_time() - 0.2).abs() < 1e-12);
+    session.key(Modifiers::COMMAND, Key::Z);
+    assert!(session.workspace().document.choice().alternative.is_some());
+    assert_eq!(session.response_time(), twice);
+}
+
+#[test]
+fn a_click_on_the_open_tab_keeps_its_results() {
+    let mut session = Session::showing(SERVER);
+    session.editor().workspace.analysis.follows_edits = false;
+    session.press("Base");
+    assert!(!session.workspace().analysis.is_stale());
+}

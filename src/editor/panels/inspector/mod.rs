@@ -4,20 +4,20 @@ mod attachment;
 mod changes;
 mod container;
 mod distribution;
-
 mod form;
 pub mod inquiry;
 mod node;
 mod parameter;
 mod several;
 
-use crate::editor::Workspace;
+pub use form::{Choice, Form};
+
+use crate::diagram::colour::Ink;
 use crate::editor::commands::Command;
 use crate::editor::widgets::{self, Reading};
+use crate::editor::{Workspace, theme};
 use crate::model::{Edit, Element, Id};
-
 use egui::Ui;
-pub use form::{Choice, Form};
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
     if workspace.selection.len() > 1 {
@@ -57,14 +57,8 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, wants_name: bool) {
         Element::Requirement(requirement) => inquiry::requirement(&mut form, requirement),
         Element::Sweep(_) | Element::Range(_) => widgets::remark(form.ui, before.label()),
     }
-    let unsure = model.unsure_parameters();
-    if before.is_drawn() && before.uses_any(|name| unsure.contains(name)) {
-        form.ui.label(widgets::strong(
-            form.ui,
-            "A value here is only a placeholder.",
-            crate::editor::theme::SMALL,
-            crate::diagram::colour::Ink::Placeholder,
-        ));
+    if before.is_drawn() && workspace.document.rests_on_placeholder(before) {
+        form.ui.label(widgets::strong(form.ui, "A value here is only a placeholder.", theme::SMALL, Ink::Placeholder));
     }
     if id != Id::TITLE && before.is_of_the_project() && form.action(&format!("Delete {}", kind(before).to_lowercase()))
     {
