@@ -4,10 +4,11 @@ use super::Command::{self, *};
 use crate::diagram::layout;
 use crate::editor::Editor;
 use crate::editor::export::Destination;
-use crate::editor::files::Intent;
+use crate::editor::files::{Intent, Purpose};
 use crate::editor::panels::{Launcher, Tab};
 use crate::editor::project::ProjectCommand;
 use crate::editor::view::ViewCommand;
+use crate::formats::{Centres, Format};
 
 impl Editor {
     /// With the name of what it is about.
@@ -40,10 +41,8 @@ impl Editor {
             Edit(command) => command.is_possible(workspace),
             View(command) => self.can_view(command),
             ImportAgain => workspace.document.origin.as_ref().is_some_and(|origin| !origin.paths.is_empty()),
-            MergeCentres => {
-                workspace.document.origin.as_ref().is_some_and(|origin| origin.format == crate::formats::Format::Chart)
-            }
-            Convert(format @ crate::formats::Format::Uml) => {
+            MergeCentres => workspace.document.origin.as_ref().is_some_and(|origin| origin.format == Format::Chart),
+            Convert(format @ Format::Uml) => {
                 workspace.document.origin.as_ref().is_some_and(|origin| origin.format == format)
             }
             LoadMeasures => Tab::Measures.suits(&workspace.document),
@@ -69,12 +68,7 @@ impl Editor {
             Project(ProjectCommand::ShowAlternative(id)) => self.workspace.document.choice().alternative == id,
             Project(ProjectCommand::ShowScenario(id)) => self.workspace.document.choice().scenario == id,
             ShowSource => self.panels.source.is_open,
-            MergeCentres => self
-                .workspace
-                .document
-                .origin
-                .as_ref()
-                .is_some_and(|origin| origin.centres == crate::formats::Centres::Merged),
+            MergeCentres => self.centres() == Centres::Merged,
             UsePrecision(thousandths) => self.workspace.analysis.options.precision == f64::from(thousandths) / 1000.0,
             UseMethod(method) => self.workspace.analysis.options.method == method,
             _ => false,
@@ -142,7 +136,7 @@ impl Editor {
                 self.export.cancel();
             }
             Export => self.export.ask(self.compare.is_open()),
-            ExportAs(format) => self.pick_export(context, format),
+            ExportAs(format) => self.pick(context, Purpose::Export(format)),
             CopyDiagram => self.start_export(context, Destination::ClipboardImage),
             CopySvg => self.start_export(context, Destination::ClipboardSvg),
             CopyTable => {
@@ -168,16 +162,17 @@ impl Editor {
                 self.execute(context, ShowTab(Tab::Advice));
             }
             Project(command) => self.execute_on_project(command),
-            AddFile => self.pick_alternative(context),
+            AddFile => self.pick(context, Purpose::Adopt),
             Compare => self.compare.toggle(),
             Help => self.panels.shows_help = true,
             ShowSource => {
                 self.compare.close();
                 self.panels.source.is_open ^= true;
             }
-            LoadMeasures => self.pick_measures(context),
-            ImportAgain | MergeCentres => self.import_again(command == MergeCentres),
-            UpdateFromFile => self.pick_update(context),
+            LoadMeasures => self.pick(context, Purpose::Measures),
+            ImportAgain => self.import_again(),
+            MergeCentres => self.toggle_centres(),
+            UpdateFromFile => self.pick(context, Purpose::Update),
             Convert(format) => self.pick_conversion(context, format),
         }
     }

@@ -1,8 +1,9 @@
 //! The open model, with its history, its problems and its file.
 
+mod saving;
 mod source;
 
-pub use source::Source;
+pub use source::{Source, Typed};
 
 use crate::check::{Checker, Problem, Severity, project};
 use crate::diagram::layout;
@@ -94,12 +95,6 @@ impl Document {
         };
         document.gather_problems();
         document
-    }
-
-    /// Work that is in no file yet.
-    pub fn recovered(model: Model, path: Option<PathBuf>) -> Self {
-        let file_format = path.as_ref().and_then(Format::of_path).unwrap_or_default();
-        Self { saved: None, modified: true, file_format, ..Self::new(model, path) }
     }
 
     pub fn model(&self) -> &Model {

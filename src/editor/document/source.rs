@@ -1,13 +1,19 @@
 //! The text that a document was read from or typed as, for as long as it says the same as the drawing.
 
-use super::{Document, Revision, bearing};
+use super::{Document, Reach, Revision};
 use crate::check::Severity;
 use crate::formats::aemilia::Specification;
-use crate::formats::{self, Format, Opened, ReadError};
-use crate::model::{Choice, Element, History, Model};
-use std::io;
-use std::path::{Path, PathBuf};
+use crate::formats::{Format, Opened, ReadError};
+use crate::model::{Choice, History, Model};
+use std::path::PathBuf;
 use std::sync::Arc;
+
+/// Work that is being typed as Æmilia.
+pub struct Typed {
+    pub text: Arc<str>,
+    /// Whether the drawing is only a sketch of the text.
+    pub is_sketch: bool,
+}
 
 #[derive(Clone)]
 pub struct Source {
@@ -30,12 +36,10 @@ impl Source {
     /// Only RON has places and notes.
     pub(super) fn stands_for(&self, project: &Model, choice: Choice) -> bool {
         let (basis, chosen) = &self.basis;
-        let is_idle =
-            |change: &crate::model::Change| bearing(change.element.as_deref()) == bearing(basis.get(change.id));
         if self.format == Format::Ron {
             basis == project
         } else {
-            *chosen == choice && basis.edit_into(project).changes.iter().all(is_idle)
+            *chosen == choice && Reach::of(&basis.edit_into(project), basis) == Reach::Looks
         }
     }
 }
@@ -54,9 +58,13 @@ impl Document {
         document
     }
 
-    /// Work that was being typed as Æmilia when the program ended.
-    pub fn resume(&mut self, text: &str, is_sketch: bool) {
-        (self.source, self.is_sketch) = (Some(Source::new(Format::Aemilia, text, self)), is_sketch);
+    pub fn typed(&self) -> Option<Typed> {
+        let source = self.source().filter(|source| source.format == Format::Aemilia)?;
+        Some(Typed { text: source.text.clone(), is_sketch: self.is_sketch })
+    }
+
+    pub(super) fn resume(&mut self, Typed { text, is_sketch }: &Typed) {
+        (self.source, self.is_sketch) = (Some(Source::new(Format::Aemilia, text, self)), *is_sketch);
         self.gather_problems();
     }
 
@@ -109,50 +117,5 @@ impl Document {
         });
         faults.retain(|fault| self.is_sketch || fault.severity == Severity::Warning);
         faults
-    }
-
-    /// The text that a file in this format would hold, if that loses no more than places.
-    fn text_in(&self, format: Format) -> Option<Arc<str>> {
-        let is_held = |element: &Element| match element {
-            Element::Node(node) => node.component().is_none_or(|own| own.cost.is_none()),
-            other => matches!(other, Element::Title(_) | Element::Parameter(_) | Element::Attachment(_)),
-        };
-        let source = self.source().filter(|source| source.format == format && format == Format::Aemilia)?;
-        self.project.elements().all(|(_, element)| is_held(element)).then(|| source.text.clone())
-    }
-
-    /// The format that its own file can be saved in as it is now, if it can.
-    pub fn format_in_place(&self) -> Option<Format> {
-        Some(self.file_format).filter(|format| *format == Format::Ron || self.text_in(*format).is_some())
-    }
-
-    pub fn save(&mut self, path: &Path, format: Format) -> io::Result<()> {
-        let text = match self.text_in(format) {
-            Some(text) => Some(text),
-            None if self.is_sketch => {
-                return Err(io::Error::other("a specification that is no drawing can only be a .aem file"));
-            }
-            None if format == Format::Ron => None,
-            None => {
-                return Err(io::Error::other(
-                    "only a .ron file holds all of this design, and File > Convert writes the others",
-                ));
-            }
-        };
-        text.as_ref().map_or_else(|| self.project.save(path), |text| formats::save_text(path, text))?;
-        (self.path, self.file_format) = (Some(path.to_owned()), format);
-        (self.saved, self.saved_text, self.modified) = (Some(self.project.clone()), text, false);
-        Ok(())
-    }
-
-    /// Its file no longer holds what was saved.
-    pub fn lose_file(&mut self) {
-        (self.saved, self.modified) = (None, true);
-    }
-
-    pub(super) fn note_changes(&mut self) {
-        let is_retyped =
-            self.saved_text.as_ref().zip(self.source()).is_some_and(|(saved, source)| *saved != source.text);
-        self.modified = is_retyped || self.saved.as_ref() != Some(&self.project);
     }
 }

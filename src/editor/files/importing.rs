@@ -1,6 +1,7 @@
 //! Opening what other tools wrote, taking in a changed version of it, and writing for them.
 
-use super::{Dialog, Intent, Purpose};
+use super::dialogs::Dialog;
+use super::{Intent, Purpose};
 use crate::editor::Editor;
 use crate::editor::document::{Document, Origin};
 use crate::editor::panels::Tab;
@@ -128,10 +129,22 @@ impl Editor {
         }
     }
 
-    /// Reads the same files or text once more. `toggles` merges the components of charts, or parts them again.
-    pub(in crate::editor) fn import_again(&mut self, toggles: bool) {
-        let Some(Origin { format, text, paths, centres, .. }) = self.workspace.document.origin.clone() else { return };
-        let centres = if (centres == Centres::Merged) != toggles { Centres::Merged } else { Centres::Separate };
+    /// Reads the same files or text once more.
+    pub(in crate::editor) fn import_again(&mut self) {
+        self.import_with(self.centres());
+    }
+
+    /// Merges the components of charts, or parts them again.
+    pub(in crate::editor) fn toggle_centres(&mut self) {
+        self.import_with(if self.centres() == Centres::Merged { Centres::Separate } else { Centres::Merged });
+    }
+
+    pub(in crate::editor) fn centres(&self) -> Centres {
+        self.workspace.document.origin.as_ref().map(|origin| origin.centres).unwrap_or_default()
+    }
+
+    fn import_with(&mut self, centres: Centres) {
+        let Some(Origin { format, text, paths, .. }) = self.workspace.document.origin.clone() else { return };
         self.update(if paths.is_empty() {
             Arrival::of_text(format, &text, centres)
         } else {
@@ -164,7 +177,7 @@ impl Editor {
         match self.written(format, results) {
             Ok(written) => {
                 self.files.converted = Some(written);
-                self.pick(context, Purpose::Convert(format), None);
+                self.pick(context, Purpose::Convert(format));
             }
             Err(refusal) => self.files.tell("That format cannot express this design", listed(&refusal.obstacles)),
         }

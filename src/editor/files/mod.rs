@@ -1,5 +1,6 @@
-//! Opening, saving and closing, with the questions that keep work from being lost.
+//! Opening, saving and closing, so that no work is lost.
 
+mod dialogs;
 mod importing;
 mod picker;
 mod recent;
@@ -7,18 +8,21 @@ mod recovery;
 mod watch;
 
 pub use importing::Arrival;
+pub use picker::Purpose;
 
 use super::Editor;
 use super::document::Document;
-use super::widgets::{self, Emphasis};
-use super::worker::Job;
-use crate::formats::{Centres, Format, Written, examples::EXAMPLES};
+use crate::formats::{Centres, Format, ReadError, Written, examples::EXAMPLES};
 use crate::model::Model;
-use crate::study::Results;
+use dialogs::Dialog;
 use egui::{Context, ViewportCommand};
-use picker::{Picker, Purpose};
+use picker::Picker;
 use recovery::{Orphan, Recovery};
 use std::path::{Path, PathBuf};
+use watch::Watch;
+
+/// On Windows, which is the strictest.
+const NOT_IN_FILE_NAMES: [char; 9] = ['/', '\\', ':', '*', '?', '"', '<', '>', '|'];
 
 /// Something that would discard the open document.
 #[derive(Clone)]
@@ -31,33 +35,12 @@ pub enum Intent {
     Quit,
 }
 
-enum Dialog {
-    Unsaved(Intent),
-    Picking {
-        picker: Picker,
-        then: Option<Intent>,
-    },
-    Restore(Orphan),
-    /// By another program.
-    Changed(PathBuf),
-    UpdateOrOpen(Box<Arrival>),
-    /// For a format that holds results.
-    Solving {
-        job: Job<Results>,
-        format: Format,
-    },
-    Message {
-        title: &'static str,
-        text: String,
-    },
-}
-
 #[derive(Default)]
 pub struct Files {
     dialog: Option<Dialog>,
     recovery: Option<Recovery>,
     pub recent: recent::Recent,
-    watch: Option<watch::Watch>,
+    watch: Option<Watch>,
     /// Whether to try the desktop's own file dialogs.
     native: bool,
     may_close: bool,
@@ -88,6 +71,17 @@ impl Files {
     pub fn tell(&mut self, title: &'static str, text: String) {
         self.dialog = Some(Dialog::Message { title, text });
     }
+
+    /// Refuses a file of a newer format version, which holds what this program can neither read nor write again.
+    fn may_replace(&mut self, path: &Path) -> bool {
+        let is_too_new = |error: ReadError| error.hint().is_some_and(|hint| hint.contains("newer Plimsoll"));
+        let is_newer = path.is_file() && Model::open(path).is_err_and(is_too_new);
+        if is_newer {
+            let text = format!("{} was written by a newer Plimsoll. Use another name.", path.display());
+            self.tell("The file cannot be replaced", text);
+        }
+        !is_newer
+    }
 }
 
 impl Editor {
@@ -102,7 +96,7 @@ impl Editor {
     fn carry_out(&mut self, context: &Context, intent: Intent) {
         match intent {
             Intent::New => self.replace_document(Document::empty()),
-            Intent::Open => self.pick(context, Purpose::Open, None),
+            Intent::Open => self.pick(context, Purpose::Open),
             Intent::Receive(arrival) => self.receive(*arrival),
             Intent::File(path) => self.open_now(&path),
             Intent::Example(index) => match Model::from_ron(EXAMPLES[index].text) {
@@ -117,30 +111,14 @@ impl Editor {
         }
     }
 
-    pub(super) fn pick_export(&mut self, context: &Context, format: crate::report::writers::Format) {
-        self.pick(context, Purpose::Export(format), None);
-    }
-
-    pub(super) fn pick_measures(&mut self, context: &Context) {
-        self.pick(context, Purpose::Measures, None);
-    }
-
     fn load_measures(&mut self, path: &Path) {
         if let Err(error) = self.panels.measures.load(path) {
             self.files.tell("The measures cannot be read", error.to_string());
         }
     }
 
-    pub(super) fn pick_update(&mut self, context: &Context) {
-        self.pick(context, Purpose::Update, None);
-    }
-
-    pub(super) fn pick_alternative(&mut self, context: &Context) {
-        self.pick(context, Purpose::Adopt, None);
-    }
-
     pub(super) fn save(&mut self, context: &Context, then: Option<Intent>) {
-        if self.files.watch.as_ref().is_some_and(watch::Watch::is_changed_now) {
+        if self.files.watch.as_ref().is_some_and(Watch::is_changed_now) {
             return self.note_foreign_change();
         }
         let document = &self.workspace.document;
@@ -151,14 +129,14 @@ impl Editor {
     }
 
     pub(super) fn save_as(&mut self, context: &Context, then: Option<Intent>) {
-        self.pick(
-            context,
-            Purpose::Save(if self.workspace.document.is_sketch() { Format::Aemilia } else { Format::Ron }),
-            then,
-        );
+        let format = if self.workspace.document.is_sketch() { Format::Aemilia } else { Format::Ron };
+        self.files.dialog = Some(Dialog::Picking { picker: self.picker(context, Purpose::Save(format)), then });
     }
 
     fn save_to(&mut self, context: &Context, path: &Path, format: Format, then: Option<Intent>) {
+        if !self.files.may_replace(path) {
+            return;
+        }
         match self.workspace.document.save(path, format) {
             Ok(()) => {
                 self.files.watch = None;
@@ -174,16 +152,19 @@ impl Editor {
         }
     }
 
-    fn pick(&mut self, context: &Context, purpose: Purpose, then: Option<Intent>) {
+    pub(super) fn pick(&mut self, context: &Context, purpose: Purpose) {
+        self.files.dialog = Some(Dialog::Picking { picker: self.picker(context, purpose), then: None });
+    }
+
+    fn picker(&self, context: &Context, purpose: Purpose) -> Picker {
         let document = &self.workspace.document;
-        let named = || PathBuf::from(document.name().replace(['/', '\\', ':'], "-") + ".ron");
+        let named = || PathBuf::from(document.name().replace(NOT_IN_FILE_NAMES, "-") + ".ron");
         let suggestion = document.path().map_or_else(named, Path::to_owned);
         let mut suggestion = suggestion.with_extension(purpose.extensions()[0]);
         if matches!(purpose, Purpose::Convert(_)) && Some(suggestion.as_path()) == document.path() {
             suggestion = suggestion.with_extension(format!("copy.{}", purpose.extensions()[0]));
         }
-        self.files.dialog =
-            Some(Dialog::Picking { picker: Picker::new(context, purpose, &suggestion, self.files.native), then });
+        Picker::new(context, purpose, &suggestion, self.files.native)
     }
 
     /// Comes before the panels, so that text still being typed is committed before the question is asked.
@@ -222,105 +203,9 @@ impl Editor {
         }
     }
 
-    /// Gives the dialog back if it has not been answered.
-    fn show_dialog(&mut self, context: &Context, dialog: Dialog) -> Option<Dialog> {
-        match dialog {
-            Dialog::Unsaved(intent) => {
-                let title = format!("Save the changes to {}?", self.workspace.document.name());
-                let answers = [
-                    ("Save", Emphasis::Primary, Some(true)),
-                    ("Don't save", Emphasis::Plain, Some(false)),
-                    ("Cancel", Emphasis::Plain, None),
-                ];
-                match widgets::question(context, &title, "They are lost if you do not.", &answers) {
-                    None => return Some(Dialog::Unsaved(intent)),
-                    Some(Some(true)) => self.save(context, Some(intent)),
-                    Some(Some(false)) => self.carry_out(context, intent),
-                    Some(None) => {}
-                }
-            }
-            Dialog::Picking { mut picker, then } => match (picker.show(context), picker.purpose) {
-                (None, _) => return Some(Dialog::Picking { picker, then }),
-                (Some(Some(path)), Purpose::Open) => self.open_files(picker.with_others(path)),
-                (Some(Some(path)), Purpose::Update) => {
-                    let centres =
-                        self.workspace.document.origin.as_ref().map(|origin| origin.centres).unwrap_or_default();
-                    self.update(Arrival::of_files(picker.with_others(path), centres));
-                }
-                (Some(Some(path)), Purpose::Adopt) => match Model::open(&path) {
-                    Ok(design) => self.adopt(design, &path.file_stem().unwrap_or_default().to_string_lossy()),
-                    Err(error) => self.files.tell("The file cannot be opened", error.to_string()),
-                },
-                (Some(Some(path)), Purpose::Export(_)) => {
-                    self.start_export(context, super::export::Destination::File(path))
-                }
-                (Some(Some(path)), Purpose::Save(usual)) => {
-                    self.save_to(context, &path, Format::of_path(&path).unwrap_or(usual), then)
-                }
-                (Some(Some(path)), Purpose::Convert(_)) => self.convert(&path),
-                (Some(Some(path)), Purpose::Measures) => {
-                    self.load_measures(&path);
-                    self.panels.tab = super::panels::Tab::Measures;
-                }
-                (Some(None), _) => {}
-            },
-            Dialog::UpdateOrOpen(arrival) => {
-                let text =
-                    "Updating redraws this design from it, and keeps the figures and places that you have entered.";
-                let answers = [
-                    ("Open it", Emphasis::Primary, Some(false)),
-                    ("Update this design", Emphasis::Plain, Some(true)),
-                    ("Cancel", Emphasis::Plain, None),
-                ];
-                match widgets::question(context, "Open it, or update this design?", text, &answers) {
-                    None => return Some(Dialog::UpdateOrOpen(arrival)),
-                    Some(Some(true)) => self.update(Ok(arrival)),
-                    Some(Some(false)) => self.request(context, Intent::Receive(arrival)),
-                    Some(None) => {}
-                }
-            }
-            Dialog::Solving { ref job, format } => match job.news(super::worker::PATIENCE).outcome {
-                Some(Ok(results)) => self.offer_conversion(context, format, Some(&results)),
-                Some(Err(error)) => self.files.tell("There are no results to write", error.to_string()),
-                None => {
-                    return widgets::question(
-                        context,
-                        "Solving…",
-                        "The results go into the file.",
-                        &[("Cancel", Emphasis::Plain, ())],
-                    )
-                    .is_none()
-                    .then_some(dialog);
-                }
-            },
-            Dialog::Restore(orphan) => {
-                let text = format!("Plimsoll ended without saving the changes to {}.", orphan.name());
-                let answers = [
-                    ("Restore", Emphasis::Primary, Some(true)),
-                    ("Discard", Emphasis::Plain, Some(false)),
-                    ("Later", Emphasis::Plain, None),
-                ];
-                match widgets::question(context, "Restore unsaved work?", &text, &answers) {
-                    None => return Some(Dialog::Restore(orphan)),
-                    Some(Some(true)) => self.restore(orphan),
-                    Some(Some(false)) => orphan.discard(),
-                    Some(None) => {}
-                }
-            }
-            Dialog::Changed(ref path) => return (!self.offer_reload(context, path)).then_some(dialog),
-            Dialog::Message { title, ref text } => {
-                return widgets::question(context, title, text, &[("OK", Emphasis::Primary, ())])
-                    .is_none()
-                    .then_some(dialog);
-            }
-        }
-        None
-    }
-
     fn restore(&mut self, orphan: Orphan) {
-        let mut document = Document::recovered(orphan.model.clone(), orphan.origin.clone());
-        orphan.text.iter().for_each(|(text, is_sketch)| document.resume(text, *is_sketch));
-        self.replace_document(document);
+        self.replace_document(orphan.document());
+        self.files.watch = self.workspace.document.path().filter(|_| orphan.is_overtaken()).map(Watch::overtaken);
         if self.files.recovery.as_mut().is_some_and(|recovery| recovery.write(&self.workspace.document).is_ok()) {
             orphan.discard();
         }

@@ -47,8 +47,10 @@ impl Purpose {
     }
 }
 
-/// A path, or `None` for Cancel.
-type Choice = Option<PathBuf>;
+pub enum Answer {
+    Path(PathBuf),
+    Cancel,
+}
 
 pub struct Picker {
     pub purpose: Purpose,
@@ -127,19 +129,14 @@ impl Picker {
             is_file: !entry.path().is_dir(),
             name: entry.file_name().to_string_lossy().into_owned(),
         });
-        self.entries = entries
-            .filter(|entry| {
-                !entry.name.starts_with('.')
-                    && (!entry.is_file
-                        || self
-                            .purpose
-                            .extensions()
-                            .iter()
-                            .any(|own| entry.name.to_lowercase().ends_with(&format!(".{own}"))))
-            })
-            .collect();
+        let endings: Vec<String> = self.purpose.extensions().iter().map(|own| format!(".{own}")).collect();
+        let suits = |name: &str| endings.iter().any(|ending| name.to_lowercase().ends_with(ending));
+        self.entries =
+            entries.filter(|entry| !entry.name.starts_with('.') && (!entry.is_file || suits(&entry.name))).collect();
         self.entries.sort();
-        self.folder = std::fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
+        // On Windows a canonical path starts with `\\?\`, which is not for showing or for handing to a dialog.
+        let resolved = if cfg!(windows) { std::path::absolute(folder) } else { std::fs::canonicalize(folder) };
+        self.folder = resolved.unwrap_or_else(|_| folder.to_owned());
         self.fault = None;
     }
 
@@ -149,22 +146,16 @@ impl Picker {
     }
 
     /// `None` until the user has answered.
-    pub fn show(&mut self, context: &Context) -> Option<Choice> {
-        let mut first = |paths: Vec<PathBuf>| {
-            self.others = paths;
-            self.others.first().cloned()
-        };
-        match self.native.as_ref().map(|native| native.try_recv().map(|answer| answer.map(&mut first))) {
-            Some(Ok(Some(Some(path)))) if self.purpose.writes() && path.extension().is_none() => {
-                // The desktop has only asked about replacing the name as typed.
-                let named = path.with_extension(self.purpose.extensions()[0]);
-                return Some(Some(if named.exists() { path } else { named }));
+    pub fn show(&mut self, context: &Context) -> Option<Answer> {
+        match self.native.as_ref().map(Receiver::try_recv) {
+            Some(Ok(Some(paths))) => {
+                self.others = paths;
+                return Some(self.others.first().map_or(Answer::Cancel, |path| Answer::Path(self.completed(path))));
             }
-            Some(Ok(Some(choice))) => return Some(choice),
             Some(Err(TryRecvError::Empty)) => {
                 let answers = [("Choose here instead", Emphasis::Plain, true), ("Cancel", Emphasis::Plain, false)];
                 if !widgets::question(context, "Choose a file", "Your desktop's file dialog is open.", &answers)? {
-                    return Some(None);
+                    return Some(Answer::Cancel);
                 }
                 self.native = None;
             }
@@ -172,10 +163,16 @@ impl Picker {
         }
         let modal =
             Modal::new("picker".into()).frame(widgets::dialog_frame(context)).show(context, |ui| self.contents(ui));
-        if modal.should_close() { Some(None) } else { modal.inner }
+        if modal.should_close() { Some(Answer::Cancel) } else { modal.inner }
     }
 
-    fn contents(&mut self, ui: &mut Ui) -> Option<Choice> {
+    /// Adds a missing extension, unless that names a file: the desktop has only asked about replacing the name as typed.
+    fn completed(&self, path: &Path) -> PathBuf {
+        let named = path.with_extension(self.purpose.extensions()[0]);
+        if self.purpose.writes() && path.extension().is_none() && !named.exists() { named } else { path.to_owned() }
+    }
+
+    fn contents(&mut self, ui: &mut Ui) -> Option<Answer> {
         ui.set_width(520.0);
         ui.heading(match self.purpose {
             Purpose::Open => "Open a model",
@@ -225,7 +222,7 @@ impl Picker {
                 widgets::button(ui, "Cancel", Emphasis::Plain).clicked()
             },
         );
-        if buttons.inner { Some(None) } else { confirmed.then(|| self.confirm()).flatten().map(Some) }
+        if buttons.inner { Some(Answer::Cancel) } else { confirmed.then(|| self.confirm()).flatten().map(Answer::Path) }
     }
 
     /// Returns whether a file was double-clicked.

@@ -1,6 +1,6 @@
 //! Keeps a copy of unsaved work. A lock tells a running editor's copy from one left by a crash.
 
-use crate::editor::document::{Document, Revision};
+use crate::editor::document::{Document, Revision, Typed};
 use crate::model::Model;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
@@ -10,8 +10,11 @@ use std::time::{Duration, Instant, SystemTime};
 const BETWEEN_COPIES: Duration = Duration::from_secs(1);
 /// Beside each copy: holds the lock, and the path of the document's own file.
 const LOCK: &str = "lock";
-/// Beside it too, if the work is being typed as Æmilia: the text of a drawing, or of a sketch.
-const TEXTS: [&str; 2] = ["aem", "sketch"];
+
+/// Where the text is kept beside a copy, if the work is being typed as Æmilia.
+fn text_beside(copy: &Path, is_sketch: bool) -> PathBuf {
+    copy.with_extension(if is_sketch { "sketch" } else { "aem" })
+}
 
 pub struct Recovery {
     copy: PathBuf,
@@ -37,25 +40,26 @@ impl Recovery {
 
     pub fn write(&mut self, document: &Document) -> io::Result<()> {
         self.written = Some((document.revision(), Instant::now()));
-        let mut lock = match self.lock.take() {
+        // The lock is held whatever fails below, or another window would offer to discard the last good copy.
+        let lock = match &mut self.lock {
             Some(lock) => lock,
-            None => {
+            absent => {
                 self.copy.parent().map(fs::create_dir_all).transpose()?;
                 let lock = File::create(self.copy.with_extension(LOCK))?;
                 lock.lock()?;
-                lock
+                absent.insert(lock)
             }
         };
         let origin = document.path().map(std::path::absolute).transpose()?.unwrap_or_default();
         lock.set_len(0)?;
         lock.rewind()?;
         lock.write_all(origin.to_str().unwrap_or_default().as_bytes())?;
-        self.lock = Some(lock);
-        let typed = document.source().filter(|source| source.format == crate::formats::Format::Aemilia);
-        for (extension, is_sketch) in TEXTS.into_iter().zip([false, true]) {
-            match typed.filter(|_| is_sketch == document.is_sketch()) {
-                Some(source) => crate::formats::save_text(&self.copy.with_extension(extension), &source.text)?,
-                None => _ = fs::remove_file(self.copy.with_extension(extension)),
+        let typed = document.typed();
+        for is_sketch in [false, true] {
+            let path = text_beside(&self.copy, is_sketch);
+            match typed.as_ref().filter(|typed| typed.is_sketch == is_sketch) {
+                Some(typed) => crate::formats::save_text(&path, &typed.text)?,
+                None => _ = fs::remove_file(path),
             }
         }
         document.project().save(&self.copy)
@@ -70,17 +74,16 @@ impl Recovery {
 }
 
 fn remove(copy: &Path) {
-    TEXTS.iter().for_each(|extension| _ = fs::remove_file(copy.with_extension(extension)));
+    [false, true].into_iter().for_each(|is_sketch| _ = fs::remove_file(text_beside(copy, is_sketch)));
     // What cannot be removed is offered again, which loses nothing.
     let _ = fs::remove_file(copy).and_then(|()| fs::remove_file(copy.with_extension(LOCK)));
 }
 
 /// The copy of an editor that is no longer running.
 pub struct Orphan {
-    pub model: Model,
-    pub origin: Option<PathBuf>,
-    /// With whether the model is only a sketch of it.
-    pub text: Option<(String, bool)>,
+    model: Model,
+    origin: Option<PathBuf>,
+    typed: Option<Typed>,
     copy: PathBuf,
     lock: File,
 }
@@ -99,10 +102,9 @@ impl Orphan {
             lock.read_to_string(&mut origin).ok()?;
             Some(Self {
                 model: Model::open(&copy).ok()?,
-                text: TEXTS
-                    .into_iter()
-                    .zip([false, true])
-                    .find_map(|(own, is_sketch)| Some((fs::read_to_string(copy.with_extension(own)).ok()?, is_sketch))),
+                typed: [false, true].into_iter().find_map(|is_sketch| {
+                    Some(Typed { text: fs::read_to_string(text_beside(&copy, is_sketch)).ok()?.into(), is_sketch })
+                }),
                 origin: (!origin.is_empty()).then(|| origin.into()),
                 copy,
                 lock,
@@ -112,6 +114,16 @@ impl Orphan {
 
     pub fn name(&self) -> String {
         self.origin.as_ref().map_or_else(|| self.model.name().to_owned(), |path| path.display().to_string())
+    }
+
+    pub fn document(&self) -> Document {
+        Document::recovered(self.model.clone(), self.origin.clone(), self.typed.as_ref())
+    }
+
+    /// Whether the file that the work began in has been written since the copy was.
+    pub fn is_overtaken(&self) -> bool {
+        let written = |path: &PathBuf| path.metadata().ok()?.modified().ok();
+        self.origin.as_ref().and_then(written).zip(written(&self.copy)).is_some_and(|(file, copy)| file > copy)
     }
 
     pub fn discard(self) {

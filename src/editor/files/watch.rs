@@ -1,6 +1,6 @@
 //! Notices when another program changes the open file. It polls, which also works on network folders.
 
-use super::Dialog;
+use super::dialogs::Dialog;
 use crate::editor::Editor;
 use crate::editor::widgets::{self, Emphasis};
 use egui::Context;
@@ -11,15 +11,20 @@ use std::time::{Duration, SystemTime};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(700);
 
-type Stamp = Option<(Option<SystemTime>, u64)>;
+#[derive(Clone, Copy, PartialEq)]
+struct Stamp {
+    written: Option<SystemTime>,
+    length: u64,
+}
 
-fn stamp(path: &Path) -> Stamp {
-    path.metadata().ok().map(|data| (data.modified().ok(), data.len()))
+fn stamp(path: &Path) -> Option<Stamp> {
+    path.metadata().ok().map(|data| Stamp { written: data.modified().ok(), length: data.len() })
 }
 
 pub struct Watch {
     path: PathBuf,
-    stamp: Stamp,
+    /// Of the file as the document knows it.
+    stamp: Option<Stamp>,
     changed: Arc<AtomicBool>,
 }
 
@@ -43,6 +48,11 @@ impl Watch {
         // Without the thread, Save still looks for itself.
         _ = std::thread::Builder::new().name("watch".into()).spawn(look);
         watch
+    }
+
+    /// For a file that is known to have changed already.
+    pub fn overtaken(path: &Path) -> Self {
+        Self { path: path.to_owned(), stamp: None, changed: Arc::new(true.into()) }
     }
 
     pub fn path(&self) -> &Path {
@@ -71,10 +81,12 @@ impl Editor {
     }
 
     pub(super) fn note_foreign_change(&mut self) {
-        let Some(path) = self.files.watch.take().map(|watch| watch.path().to_owned()) else { return };
+        let Some(path) = self.files.watch.as_ref().map(|watch| watch.path().to_owned()) else { return };
         if path.exists() {
+            // The watch stays until the question is answered, since another dialog may take its place.
             self.files.dialog = Some(Dialog::Changed(path));
         } else {
+            self.files.watch = None;
             self.workspace.document.lose_file();
             self.files
                 .tell("The file is gone", format!("{} was moved or deleted. Save writes it again.", path.display()));
@@ -103,7 +115,7 @@ impl Editor {
         self.workspace.document.lose_file();
         self.files.watch = None;
         match reloads {
-            true if is_imported => self.import_again(false),
+            true if is_imported => self.import_again(),
             true => self.open_now(path),
             false => {}
         }

@@ -119,3 +119,107 @@ fn the_start_screen_offers_the_file_of_last_time() {
     session.press("mine.ron");
     session.has("Yesterday");
 }
+
+const NEWER: &str = "Project(format: 2, novelty: 1)";
+
+#[test]
+fn a_file_of_a_newer_version_is_never_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    for (command, name, verb) in [
+        (Command::SaveAs, "saved.ron", "Save"),
+        (Command::Convert(crate::formats::Format::Aemilia), "converted.ron", "Save"),
+        (Command::ExportAs(crate::report::writers::Format::Markdown), "exported.md", "Export"),
+    ] {
+        let path = folder.path().join(name);
+        std::fs::write(&path, NEWER).unwrap();
+        let mut session = Session::shop();
+        session.editor().workspace.commands.push(command);
+        session.settle();
+        session.settle();
+        session.type_text(path.to_str().unwrap());
+        session.press(verb);
+        session.press("Replace");
+        assert!(session.says("was written by a newer Plimsoll"), "{name}");
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), NEWER);
+    }
+}
+
+/// With unsaved changes to `path`, which holds `text`.
+fn editing(mut session: Session, path: &std::path::Path, text: &str) -> Session {
+    std::fs::write(path, text).unwrap();
+    session.editor().open_now(path);
+    session.settle();
+    session.editor().workspace.document.add_to_project(crate::model::Note { text: "Unsaved".into(), at: None });
+    session.settle();
+    session
+}
+
+const SMALL: &str = r#"Project(nodes: [Sink(name: "Done")])"#;
+
+#[test]
+fn keeping_mine_does_not_save_over_a_newer_version() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("shared.ron");
+    let mut session = editing(Session::new(), &path, SMALL);
+    std::fs::write(&path, NEWER).unwrap();
+    session.key(Modifiers::COMMAND, Key::S);
+    session.press("Keep mine");
+    session.key(Modifiers::COMMAND, Key::S);
+    assert!(session.says("was written by a newer Plimsoll") && session.workspace().document.is_modified());
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), NEWER);
+}
+
+#[test]
+fn a_read_only_file_stays_whole_and_the_work_stays_unsaved() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("locked.ron");
+    let mut session = editing(Session::new(), &path, SMALL);
+    let mut permissions = path.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&path, permissions).unwrap();
+    session.key(Modifiers::COMMAND, Key::Q);
+    session.press("Save");
+    assert!(session.says("The file cannot be saved") && session.workspace().document.is_modified());
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), SMALL);
+}
+
+#[test]
+fn quitting_does_not_get_round_the_question_about_a_changed_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, theirs) = (folder.path().join("shared.ron"), SMALL.replace("Done", "Theirs"));
+    let mut session = editing(Session::new(), &path, SMALL);
+    std::fs::write(&path, &theirs).unwrap();
+    session.key(Modifiers::COMMAND, Key::S);
+    session.editor().workspace.commands.push(Command::Quit);
+    session.settle();
+    session.press("Save");
+    assert!(session.says("shared.ron has changed on disk"));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), theirs);
+}
+
+#[test]
+fn restored_work_is_not_saved_over_what_was_written_since_the_crash() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, start) =
+        (folder.path().join("mine.ron"), || Session::with_files(Files::recovering_in(folder.path().join("recovery"))));
+    drop(editing(start(), &path, SMALL));
+    let later = std::time::SystemTime::now() + std::time::Duration::from_secs(60);
+    std::fs::File::options().write(true).open(&path).unwrap().set_modified(later).unwrap();
+    let mut session = start();
+    session.press("Restore");
+    assert!(session.says("mine.ron has changed on disk"));
+}
+
+#[test]
+fn restored_work_is_not_saved_over_the_chart_that_it_came_from() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, start) =
+        (folder.path().join("chart.txt"), || Session::with_files(Files::recovering_in(folder.path().join("recovery"))));
+    let chart = "@startuml\nUser -> Web : get\n@enduml";
+    drop(editing(start(), &path, chart));
+    let mut session = start();
+    session.press("Restore");
+    session.key(Modifiers::COMMAND, Key::S);
+    assert!(session.says("Save the model"));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), chart);
+}
