@@ -6,7 +6,7 @@ use super::routes::Route;
 use super::shape::{Anchor, LABEL, Shape, Stroke, outlined};
 use super::{Connector, Subject};
 use crate::check::split_shares;
-use crate::model::{Attachment, Routing};
+use crate::model::{Attachment, Id, Routing};
 use crate::quantity::{Expect, print};
 
 const HEAD: f32 = 10.0;
@@ -135,18 +135,29 @@ pub fn words(subject: &Subject, way: &Attachment) -> Vec<String> {
     parts.into_iter().flatten().map(|line| LABEL.fit(&line, 140.0)).collect()
 }
 
+/// The attachments among which one sender chooses for one class.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Branching {
+    sender: Id,
+    class: Option<String>,
+}
+
 /// Its share of the jobs that could take it, where there is a choice.
 fn share(subject: &Subject, way: &Attachment) -> Option<f64> {
-    let model = subject.model;
-    model
-        .node(model.find(&way.from)?)
-        .filter(|sender| sender.tag().chooses() && sender.routing == Routing::Random && !way.call)?;
+    let sender = subject.model.find(&way.from)?;
+    subject.model.node(sender).filter(|node| node.tag().chooses() && node.routing == Routing::Random && !way.call)?;
     if let Some(share) = &way.share {
         return subject.number(share, Expect::Probability);
     }
     if subject.is_overlay {
         return None;
     }
+    let branching = Branching { sender, class: way.class.clone() };
+    *subject.open_shares.borrow_mut().entry(branching).or_insert_with(|| open_share(subject, way))
+}
+
+fn open_share(subject: &Subject, way: &Attachment) -> Option<f64> {
+    let model = subject.model;
     let others = model
         .outgoing(&way.from)
         .iter()

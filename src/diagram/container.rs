@@ -2,11 +2,14 @@
 
 use super::colour::Ink;
 use super::gauge::Gauge;
-use super::geometry::{Area, point};
+use super::geometry::{Area, Point, point};
+use super::obstacles::Obstacles;
 use super::shape::{self, Anchor, DETAIL, SMALL_NAME, Shape, Stroke, outlined};
 use super::{Glyph, Subject, footprint};
 use crate::model::{Element, Id, Model, Note};
 use crate::quantity::print;
+use crate::solve::figures::NodeResult;
+use rustc_hash::FxHashSet;
 
 /// The height of the strip that holds a container's name and figures.
 pub const HEADER: f32 = 32.0;
@@ -71,46 +74,41 @@ pub fn glyph(subject: &Subject, id: Id, element: &Element) -> Option<Glyph> {
     if used + DETAIL.width(&size) <= room {
         shapes.push(DETAIL.text(left.moved(used, 0.0), Anchor::Start, size, Ink::Muted));
     }
-    let below = area.bottom().moved(0.0, 14.0);
-    match figures
-        .filter(|_| matches!(element, Element::Pool(_)))
-        .and_then(|figures| figures.jobs.zip(figures.loss_rate))
-    {
-        Some((_, lost)) if lost.value > 0.0 => {
-            shapes.push(DETAIL.text(
-                below,
-                Anchor::Middle,
-                format!("{} dropped", print::rate(lost.value)),
-                subject.figure_ink(Ink::Error),
-            ));
-        }
-        Some((jobs, _)) if jobs.value > 0.0 => {
-            shapes.push(DETAIL.text(
-                below,
-                Anchor::Middle,
-                format!("{} waiting to enter", print::number(jobs.value)),
-                subject.figure_ink(Ink::Muted),
-            ));
-        }
-        _ => {}
-    }
+    let outside = figures.filter(|_| matches!(element, Element::Pool(_)));
+    shapes.extend(outside.and_then(|figures| pool_caption(subject, figures, area.bottom().moved(0.0, 14.0))));
     shapes.extend(subject.flag(name, area.top()));
     shapes.extend(subject.badge(id, point(area.max.x - 3.0, area.min.y + 1.0)));
     Some(Glyph { id, area, radius: RADIUS, shapes })
 }
 
+fn pool_caption(subject: &Subject, figures: &NodeResult, at: Point) -> Option<Shape> {
+    let (words, ink) = match figures.jobs.zip(figures.loss_rate)? {
+        (_, lost) if lost.value > 0.0 => (format!("{} dropped", subject.roughly(lost, print::rate)), Ink::Error),
+        (jobs, _) if jobs.value > 0.0 => {
+            (format!("{} waiting to enter", subject.roughly(jobs, print::number)), Ink::Muted)
+        }
+        _ => return None,
+    };
+    Some(DETAIL.text(at, Anchor::Middle, words, subject.figure_ink(ink)))
+}
+
 /// A box that stretches to reach a member can cover other components, which would look as if they were in it.
 pub fn mark_bystanders(model: &Model, containers: &[Glyph], nodes: &mut [Glyph]) {
+    let mut components = Obstacles::new();
+    for (place, glyph) in nodes.iter().enumerate().take_while(|_| !containers.is_empty()) {
+        if model.node(glyph.id).is_some_and(|node| node.component().is_some()) {
+            components.add(place, Area::around(glyph.area.centre(), 0.0, 0.0));
+        }
+    }
     for container in containers {
-        let members = model.members(container.id);
-        let is_bystander = |glyph: &&mut Glyph| {
-            container.area.contains(glyph.area.centre())
-                && !members.contains(&glyph.id)
-                && model.node(glyph.id).is_some_and(|node| node.component().is_some())
-        };
-        for glyph in nodes.iter_mut().filter(is_bystander) {
-            let words = DETAIL.fit(&format!("not in {}", model.name_of(container.id)), glyph.area.width());
-            glyph.shapes.push(DETAIL.text(glyph.area.bottom().moved(0.0, 30.0), Anchor::Middle, words, Ink::Warning));
+        let members: FxHashSet<Id> = model.members(container.id).into_iter().collect();
+        for (place, _) in components.within(container.area) {
+            let glyph = &mut nodes[place];
+            if !members.contains(&glyph.id) {
+                let words = DETAIL.fit(&format!("not in {}", model.name_of(container.id)), glyph.area.width());
+                let below = glyph.area.bottom().moved(0.0, 30.0);
+                glyph.shapes.push(DETAIL.text(below, Anchor::Middle, words, Ink::Warning));
+            }
         }
     }
 }

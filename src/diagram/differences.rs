@@ -1,31 +1,27 @@
-//! How alternatives differ, on the diagram: marks on one of them, or all of them laid over each other.
+//! Marks on an alternative's diagram, for what it adds, changes and removes.
 
 use super::colour::Ink;
 use super::geometry::{Area, Point};
 use super::shape::{Anchor, DETAIL, Font, Shape, Stroke, outlined};
-use super::{Diagram, Glyph, Subject, footprint, layout, node_area};
+use super::{Diagram, Glyph, Subject, node_area};
 use crate::check::Checker;
-use crate::model::{Alternative, Choice, Delta, Element, Id, Model, Setting};
+use crate::model::{Alternative, Choice, Delta, Element, Id, Model};
 use crate::study::Results;
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 const TAG: Font = Font { size: 10.0, bold: true };
 
+#[derive(PartialEq)]
+pub(super) struct Tag {
+    pub words: String,
+    pub ink: Ink,
+}
+
+pub(super) type Tags = FxHashMap<Id, Tag>;
+
 fn tag(centre: Point, words: &str, ink: Ink) -> [Shape; 2] {
     let area = Area::around(centre, TAG.width(words) + 14.0, 16.0);
     [outlined(area, 8.0, Ink::Surface, Stroke::solid(ink, 1.0)), TAG.text(centre, Anchor::Middle, words, ink)]
-}
-
-fn dash(shapes: &mut [Shape], outline: Option<Area>) {
-    for shape in shapes {
-        match shape {
-            Shape::Box { stroke: Some(stroke), area, .. } if Some(*area) == outline => stroke.dashed = true,
-            Shape::Polygon { stroke: Some(stroke), .. } => stroke.dashed = true,
-            Shape::Line { stroke, .. } if outline.is_none() => stroke.dashed = true,
-            _ => {}
-        }
-    }
 }
 
 impl Diagram {
@@ -43,16 +39,16 @@ impl Diagram {
     }
 
     /// A small label on the upper edge of a node, or under the middle of an attachment.
-    fn tag(&mut self, tags: &FxHashMap<Id, (String, Ink)>) {
+    pub(super) fn tag(&mut self, tags: &Tags) {
         for glyph in self.containers.iter_mut().chain(&mut self.nodes) {
-            if let Some((words, ink)) = tags.get(&glyph.id) {
+            if let Some(Tag { words, ink }) = tags.get(&glyph.id) {
                 let words = TAG.fit(words, 190.0);
                 let reach = ((TAG.width(&words) + 14.0) / 2.0 - 6.0).min(glyph.area.width() / 2.0);
                 glyph.shapes.extend(tag(glyph.area.min.moved(reach, 2.0), &words, *ink));
             }
         }
         for connector in &mut self.connectors {
-            if let Some((words, ink)) = tags.get(&connector.id) {
+            if let Some(Tag { words, ink }) = tags.get(&connector.id) {
                 let below = connector.label.iter().find_map(Shape::area).map(Area::bottom);
                 connector.label.extend(tag(
                     below.map_or(connector.middle, |below| below.moved(0.0, 9.0)),
@@ -69,16 +65,15 @@ impl Diagram {
         else {
             return;
         };
-        let mut tags = FxHashMap::default();
+        let mut tags = Tags::default();
+        let lines: FxHashMap<Id, usize> = self.connectors.iter().map(|connector| connector.id).zip(0..).collect();
         for (id, delta) in live_deltas(project, alternative) {
             match delta {
-                Delta::Add(..)
-                    if let Some(connector) = self.connectors.iter_mut().find(|connector| connector.id == id) =>
-                {
-                    connector.shapes.iter_mut().for_each(|shape| recolour(shape, Ink::Good));
+                Delta::Add(..) if let Some(place) = lines.get(&id) => {
+                    self.connectors[*place].shapes.iter_mut().for_each(|shape| recolour(shape, Ink::Good));
                 }
-                Delta::Add(..) => _ = tags.insert(id, ("Added".into(), Ink::Good)),
-                Delta::Set(..) => _ = tags.insert(id, ("Changed".into(), Ink::Accent)),
+                Delta::Add(..) => _ = tags.insert(id, Tag { words: "Added".into(), ink: Ink::Good }),
+                Delta::Set(..) => _ = tags.insert(id, Tag { words: "Changed".into(), ink: Ink::Accent }),
                 Delta::Remove(_) => self.ghosts.extend(self.ghost(project, shown, id)),
             }
         }
@@ -120,76 +115,6 @@ impl Diagram {
             radius: 9.0,
             shapes,
         })
-    }
-
-    /// All designs in one (the "150% model"). What is not in every one is dashed, and labelled with those that have it.
-    pub fn overlay(project: &Model) -> Self {
-        // What an alternative merely renames is the same element.
-        let mut project = project.clone();
-        for (id, alternative) in project.clone().alternatives() {
-            let renames = alternative.deltas.iter().filter(|delta| matches!(delta, Delta::Set(_, Setting::Name(_))));
-            renames.for_each(|delta| _ = project.apply(project.reverting(id, delta)));
-        }
-        let names = project.alternative_names();
-        let mut members = IndexMap::<(bool, String, usize), Vec<(&str, Element)>>::new();
-        for (alternative, name) in project.designs().zip(&names) {
-            let mut twins = FxHashMap::<(bool, String), usize>::default();
-            for (_, element) in project.derive(Choice { alternative, scenario: None }).elements() {
-                if element.meaning().is_some() {
-                    let (is_drawn, label) = (element.is_drawn(), element.label());
-                    let twin = *twins.entry((is_drawn, label.clone())).and_modify(|count| *count += 1).or_default();
-                    members.entry((is_drawn, label, twin)).or_default().push((name, element.clone()));
-                }
-            }
-        }
-        let (mut model, mut tags, mut partial) = (Model::new(project.name()), FxHashMap::default(), Vec::new());
-        for versions in members.into_values() {
-            // A host that only some designs have would otherwise stand empty.
-            let hosted =
-                versions.iter().find(|(_, element)| matches!(element, Element::Node(node) if node.host().is_some()));
-            let id = model.push(hosted.unwrap_or(&versions[0]).1.clone());
-            let meaning = versions[0].1.meaning();
-            let others: Vec<&str> =
-                versions.iter().filter(|(_, other)| other.meaning() != meaning).map(|(name, _)| *name).collect();
-            if versions.len() < names.len() {
-                let lacking: Vec<&str> =
-                    names.iter().copied().filter(|name| versions.iter().all(|(own, _)| own != name)).collect();
-                let having: Vec<&str> = versions.iter().map(|(name, _)| *name).collect();
-                let words = if lacking.len() < having.len() {
-                    format!("Not in {}", lacking.join(", "))
-                } else {
-                    having.join(", ")
-                };
-                tags.insert(id, (words, Ink::Accent));
-                partial.push(id);
-            } else if !others.is_empty() {
-                tags.insert(id, (format!("Differs in {}", others.join(", ")), Ink::Muted));
-            }
-        }
-        // An attachment that comes and goes with one of its ends needs no label of its own.
-        let follows = |id: &Id| {
-            model.attachment(*id).is_some_and(|way| {
-                [&way.from, &way.to].iter().any(|end| model.find(end).and_then(|end| tags.get(&end)) == tags.get(id))
-            })
-        };
-        partial.iter().copied().filter(follows).collect::<Vec<_>>().iter().for_each(|id| _ = tags.remove(id));
-
-        model.apply(layout::complete(&model));
-        let areas: Vec<Area> = model.nodes().filter_map(|(_, node)| Some(footprint(node, node.at?.into()))).collect();
-        if areas.iter().enumerate().any(|(place, area)| areas[..place].iter().any(|other| other.overlaps(*area))) {
-            model.apply(layout::arrange(&model));
-        }
-        let mut diagram = Self::new(&Subject { is_overlay: true, ..Subject::new(&model, &Checker::once(&model), &[]) });
-        let glyphs =
-            diagram.containers.iter_mut().chain(&mut diagram.nodes).filter(|glyph| partial.contains(&glyph.id));
-        glyphs.for_each(|glyph| dash(&mut glyph.shapes, Some(glyph.area)));
-        diagram
-            .connectors
-            .iter_mut()
-            .filter(|connector| partial.contains(&connector.id))
-            .for_each(|connector| dash(&mut connector.shapes, None));
-        diagram.tag(&tags);
-        diagram
     }
 }
 

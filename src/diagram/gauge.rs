@@ -4,7 +4,7 @@ use super::colour::Heat;
 use super::{Load, Subject, heat};
 use crate::model::Model;
 use crate::quantity::print;
-use crate::solve::figures::{Figure, NodeResult};
+use crate::solve::figures::Figure;
 use crate::study::Results;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,16 +55,14 @@ impl Colouring {
 
     /// A component's figure includes its own buffer, as in the table of results.
     fn figure(self, model: &Model, results: &Results, name: &str) -> Option<Figure> {
-        let read = |figures: &NodeResult| match self {
-            Self::Utilization => figures.utilization,
-            Self::ResponseTime => figures.response_time,
-            Self::QueueLength => figures.jobs,
-            Self::Blocking => figures.utilization.and(figures.blocked.or(Figure::exact(0.0))),
-            Self::Loss => figures.loss_rate,
-        };
-        let buffer = model.own_buffer(name).and_then(|buffer| read(results.nodes.get(buffer)?));
-        let own = read(results.nodes.get(name)?)?;
-        Some(Figure::blend(buffer.into_iter().chain([own]).map(|part| (1.0, part))))
+        let own = results.nodes.get(name)?;
+        match self {
+            Self::Utilization => own.utilization,
+            Self::Blocking => own.utilization.and(own.blocked.or(Figure::exact(0.0))),
+            Self::ResponseTime => results.with_buffer(model, name, |part| part.response_time),
+            Self::QueueLength => results.with_buffer(model, name, |part| part.jobs),
+            Self::Loss => results.with_buffer(model, name, |part| part.loss_rate),
+        }
     }
 }
 

@@ -130,9 +130,9 @@ fn collapsed(subject: &Subject, Fold { name, members, area }: &Fold) -> Glyph {
 /// `containers` are the hosts and pools as they are drawn.
 pub fn frames(subject: &Subject, containers: &[Glyph]) -> Vec<Glyph> {
     let model = subject.model;
+    let areas: FxHashMap<Id, Area> = containers.iter().map(|glyph| (glyph.id, glyph.area)).collect();
     let frame = |(name, nodes): (&str, Vec<Id>)| {
-        let boxes = boxes_within(model, name, &nodes);
-        let boxes = containers.iter().filter(|glyph| boxes.contains(&glyph.id)).map(|glyph| glyph.area);
+        let boxes = boxes_within(model, name, &nodes).into_iter().filter_map(|id| areas.get(&id).copied());
         let inner = boxes.fold(extent(model, &nodes)?, Area::union).grown(16.0);
         let area = Area { min: inner.min.moved(0.0, -GROUP_HEADER - 8.0), ..inner };
         let shapes = vec![

@@ -12,6 +12,8 @@ pub mod layout;
 mod legend;
 mod node;
 mod obstacles;
+mod outline;
+mod overlay;
 pub mod placing;
 mod repaint;
 mod routes;
@@ -22,11 +24,11 @@ pub use container::{EMPTY_CONTAINER, HEADER, padded};
 pub use gauge::{Colouring, Scale};
 pub use group::{Folds, GROUP_HEADER, fold_button};
 pub use legend::{LEGEND_HEIGHT, legend, manners};
-pub use node::{footprint, node_area, symbol};
+pub use outline::{footprint, node_area, symbol};
 pub use repaint::has_same_layout;
 
 use crate::check::{Checker, Problem, Severity};
-use crate::model::{Element, Id, Model};
+use crate::model::{Element, Id, Kind, Model};
 use crate::quantity::{Distribution, Expect, Quantity, print};
 use crate::solve::figures::{Figure, NodeResult, Quality, value};
 use crate::study::Results;
@@ -34,6 +36,7 @@ use colour::{Heat, Ink};
 use geometry::{Area, Point};
 use rustc_hash::FxHashMap;
 use shape::Shape;
+use std::cell::{OnceCell, RefCell};
 
 /// How full a component, host or pool is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -116,6 +119,9 @@ pub struct Subject<'a> {
     is_far: bool,
     scale: Scale,
     folds: Option<&'a Folds>,
+    only_sink: OnceCell<Option<Id>>,
+    /// What each attachment gets that states no share.
+    open_shares: RefCell<FxHashMap<attachment::Branching, Option<f64>>>,
 }
 
 impl<'a> Subject<'a> {
@@ -134,6 +140,8 @@ impl<'a> Subject<'a> {
             is_far: false,
             scale: Scale::default(),
             folds: None,
+            only_sink: OnceCell::new(),
+            open_shares: RefCell::default(),
         }
     }
 
@@ -151,6 +159,13 @@ impl<'a> Subject<'a> {
 
     fn figures(&self, name: &str) -> Option<&'a NodeResult> {
         self.results?.nodes.get(name)
+    }
+
+    fn only_sink(&self) -> Option<Id> {
+        *self.only_sink.get_or_init(|| {
+            let mut sinks = self.model.nodes().filter(|(_, node)| node.tag() == Kind::Sink).map(|(id, _)| id);
+            sinks.next().filter(|_| sinks.next().is_none())
+        })
     }
 
     fn busiest_attachment(&self) -> f64 {

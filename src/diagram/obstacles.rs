@@ -4,12 +4,15 @@ use super::geometry::Area;
 use rustc_hash::FxHashMap;
 
 const CELL: f32 = 256.0;
+/// What lies further out shares the last column, so that a stray position in a file cannot ask for millions.
+const LAST_COLUMN: f32 = 65_536.0;
 
 /// Areas, each with a tag, by the column of cells that they touch.
 pub struct Obstacles<Tag>(FxHashMap<i32, Vec<(Tag, Area)>>);
 
 fn columns(area: Area) -> std::ops::RangeInclusive<i32> {
-    (area.min.x / CELL).floor() as i32..=(area.max.x / CELL).floor() as i32
+    let column = |x: f32| (x / CELL).floor().clamp(-LAST_COLUMN, LAST_COLUMN) as i32;
+    column(area.min.x)..=column(area.max.x)
 }
 
 impl<Tag: Copy> Obstacles<Tag> {

@@ -80,7 +80,8 @@ pub fn pieces(model: &Model, folds: &Folds, selection: &BTreeSet<Id>) -> Vec<Pie
             None => Piece { area: outline(model, *id)?, ids: model.with_contents(&[*id].into()) },
         })
     };
-    let mut pieces: Vec<Piece> = selection.iter().filter_map(piece).collect();
+    let drawn: BTreeSet<Id> = selection.iter().map(|id| folds.stand_in(*id)).collect();
+    let mut pieces: Vec<Piece> = drawn.iter().filter_map(piece).collect();
     pieces.sort_by_key(|piece| std::cmp::Reverse(piece.ids.len()));
     let mut claimed = BTreeSet::new();
     pieces.retain_mut(|piece| {

@@ -3,7 +3,7 @@
 use super::geometry::{Area, Point, point};
 use super::{Subject, footprint, node_area};
 use crate::model::{Element, Id};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How far a lane keeps from a node, and from another lane.
 const CLEARANCE: f32 = 26.0;
@@ -12,8 +12,13 @@ const CORNER: f32 = 12.0;
 /// How far above and below its ends an attachment looks for a lane.
 const REACH: f32 = 400.0;
 
-/// A node with its outline and its footprint.
-type End = (Id, [Area; 2]);
+/// A node, or the collapsed group that stands in for it.
+#[derive(Clone, Copy)]
+struct End {
+    id: Id,
+    outline: Area,
+    footprint: Area,
+}
 
 pub struct Route {
     pub id: Id,
@@ -68,12 +73,12 @@ pub fn all(subject: &Subject, containers: impl Iterator<Item = Area>) -> Vec<Rou
     }
     let mut areas = FxHashMap::default();
     for (id, node, centre) in model.nodes().filter_map(|(id, node)| Some((id, node, node.at?.into()))) {
-        let end: End = match fold(id) {
-            Some(fold) => (fold.members[0], [fold.area, fold.area.grown(8.0)]),
-            None => (id, [node_area(node, centre), footprint(node, centre)]),
+        let end = match fold(id) {
+            Some(fold) => End { id: fold.members[0], outline: fold.area, footprint: fold.area.grown(8.0) },
+            None => End { id, outline: node_area(node, centre), footprint: footprint(node, centre) },
         };
-        if end.0 == id {
-            obstacles.add(Some(id), end.1[1]);
+        if end.id == id {
+            obstacles.add(Some(id), end.footprint);
         }
         areas.insert(id, end);
     }
@@ -81,15 +86,16 @@ pub fn all(subject: &Subject, containers: impl Iterator<Item = Area>) -> Vec<Rou
     let mut ways: Vec<_> =
         model.attachments().filter_map(|(id, way)| Some((id, ends(&way.from)?, ends(&way.to)?))).collect();
     // A collapsed group hides the attachments within it, and shows one to each neighbour.
-    let (is_folded, mut shown) = (|from, to| fold(from).or(fold(to)).is_some(), rustc_hash::FxHashSet::default());
-    ways.retain(|(_, (from, _), (to, _))| !is_folded(*from, *to) || (from != to && shown.insert((*from, *to))));
+    let (is_folded, mut shown) = (|from, to| fold(from).or(fold(to)).is_some(), FxHashSet::default());
+    ways.retain(|(_, from, to)| !is_folded(from.id, to.id) || (from.id != to.id && shown.insert((from.id, to.id))));
     // Short ones claim the inner lanes, so that lanes nest instead of crossing.
-    ways.sort_by_key(|(_, from, to)| (from.1[0].centre().x - to.1[0].centre().x).abs() as i32);
+    ways.sort_by_key(|(_, from, to)| (from.outline.centre().x - to.outline.centre().x).abs() as i32);
 
-    let mut direct = rustc_hash::FxHashSet::default();
-    let route = |(id, (from, sender), (to, receiver)): (Id, End, End)| {
+    let mut direct = FxHashSet::default();
+    let route = |(id, sender, receiver): (Id, End, End)| {
+        let (from, to) = (sender.id, receiver.id);
         if let Some(via) = model.attachment(id).and_then(|way| way.via).filter(|_| !is_folded(from, to)) {
-            let (start, end, mut middle) = (sender[0].right(), receiver[0].left(), Point::from(via));
+            let (start, end, mut middle) = (sender.outline.right(), receiver.outline.left(), Point::from(via));
             // Going past the end and back would look like a dead end.
             if end.x - start.x >= 70.0 {
                 middle.x = middle.x.clamp(start.x + 30.0, end.x - 40.0);
@@ -105,17 +111,18 @@ pub fn all(subject: &Subject, containers: impl Iterator<Item = Area>) -> Vec<Rou
                 let middle = path[(path.len() - 1) / 2];
                 (path, middle)
             }
-            None => lane_path(&mut obstacles, sender[0].right(), receiver[0].left()),
+            None => lane_path(&mut obstacles, sender.outline.right(), receiver.outline.left()),
         };
         Route { id, from, to, path, middle }
     };
     ways.into_iter().map(route).collect()
 }
 
-/// Each node is given as its outline and its footprint.
-fn direct_path(sender: [Area; 2], receiver: [Area; 2]) -> Option<Vec<Point>> {
-    let (start, end) = (sender[0].right(), receiver[0].left());
-    if sender[0].grown(8.0).overlaps(receiver[0].grown(8.0)) && receiver[0].min.x > sender[0].centre().x {
+fn direct_path(sender: End, receiver: End) -> Option<Vec<Point>> {
+    let (start, end) = (sender.outline.right(), receiver.outline.left());
+    if sender.outline.grown(8.0).overlaps(receiver.outline.grown(8.0))
+        && receiver.outline.min.x > sender.outline.centre().x
+    {
         // Too close for a curve, and a detour would only hide that.
         let start = point(start.x.min(end.x - 12.0), end.y);
         return Some(vec![start, start.towards(end, 0.5), end]);
@@ -131,14 +138,14 @@ fn direct_path(sender: [Area; 2], receiver: [Area; 2]) -> Option<Vec<Point>> {
             curve([start, start.moved(pull, 0.0), level.moved(-pull, 0.0), level], end)
         });
     }
-    if receiver[0].max.x < sender[0].min.x {
+    if receiver.outline.max.x < sender.outline.min.x {
         return None;
     }
     // One above the other. Up and down keep to their own side, so that a pair does not coincide.
-    let (start, end) = if receiver[1].min.y - sender[1].max.y >= 24.0 {
-        (sender[1].bottom().moved(12.0, 0.0), receiver[1].top().moved(12.0, 0.0))
-    } else if sender[1].min.y - receiver[1].max.y >= 24.0 {
-        (sender[1].top().moved(-12.0, 0.0), receiver[1].bottom().moved(-12.0, 0.0))
+    let (start, end) = if receiver.footprint.min.y - sender.footprint.max.y >= 24.0 {
+        (sender.footprint.bottom().moved(12.0, 0.0), receiver.footprint.top().moved(12.0, 0.0))
+    } else if sender.footprint.min.y - receiver.footprint.max.y >= 24.0 {
+        (sender.footprint.top().moved(-12.0, 0.0), receiver.footprint.bottom().moved(-12.0, 0.0))
     } else {
         return None;
     };

@@ -7,6 +7,7 @@ pub mod formulas;
 mod json;
 mod measure;
 mod over_time;
+mod own_buffer;
 pub mod plot;
 mod ranking;
 mod requirements;

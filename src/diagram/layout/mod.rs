@@ -3,8 +3,10 @@
 mod layers;
 
 use super::geometry::{Area, Point, point};
+use super::obstacles::Obstacles;
 use super::{EMPTY_CONTAINER, footprint, padded};
 use crate::model::{Attachment, Edit, Element, Id, Model, Setting};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 const GAP: f32 = 40.0;
@@ -48,7 +50,7 @@ pub fn arrange_some(model: &Model, ids: &BTreeSet<Id>) -> Edit {
     let mut edit = Edit::default();
     for (id, placed) in part.model.elements().filter(|(id, _)| ids.contains(id)) {
         let places = Setting::all_of(placed).into_iter().filter(Setting::is_layout);
-        edit.alter(model, id, |element| places.for_each(|place| place.put(element)));
+        edit.changes.extend(model.altering(id, |element| places.for_each(|place| place.put(element))).changes);
     }
     edit
 }
@@ -94,7 +96,12 @@ impl Draft {
 
     /// Each goes to the right of something that feeds it, or else below the drawing, and then down until it is clear.
     fn place_new_nodes(&mut self) {
-        let mut taken = self.footprints();
+        let footprints = self.footprints();
+        let (mut taken, mut count) = (Obstacles::new(), footprints.len());
+        footprints.iter().enumerate().for_each(|(order, area)| taken.add(order, *area));
+        let mut all = footprints.into_iter().reduce(Area::union).unwrap_or_default();
+        // A node that starts with the same footprint as an earlier one need not pass again what that one passed.
+        let mut depths = FxHashMap::default();
         let new: Vec<_> =
             self.model.nodes().filter(|(_, node)| node.at.is_none()).map(|(id, node)| (id, node.clone())).collect();
         for (id, node) in new {
@@ -104,13 +111,18 @@ impl Draft {
                 .iter()
                 .filter_map(|way| self.model.node(self.model.find(&self.model.attachment(*way)?.from)?));
             let beside = senders.filter_map(|sender| sender.at).next().map(|at| Point::from(at).moved(220.0, 0.0));
-            let all = taken.iter().copied().reduce(Area::union).unwrap_or_default();
             let mut centre = beside.unwrap_or(point(all.min.x + 72.0, all.max.y + 2.0 * GAP));
-            while let Some(other) = taken.iter().find(|other| other.overlaps(footprint(&node, centre).grown(GAP / 2.0)))
+            let Area { min, max } = footprint(&node, centre);
+            let depth = depths.entry([min.x, min.y, max.x, max.y].map(f32::to_bits)).or_insert(centre.y);
+            centre.y = *depth;
+            while let Some((_, other)) =
+                taken.within(footprint(&node, centre).grown(GAP / 2.0)).min_by_key(|(order, _)| *order)
             {
                 centre.y = other.max.y + 2.0 * GAP;
             }
-            taken.push(footprint(&node, centre));
+            let area = footprint(&node, centre);
+            taken.add(count, area);
+            (*depth, all, count) = (centre.y, all.union(area), count + 1);
             self.place(id, centre);
         }
     }
