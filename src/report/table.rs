@@ -4,7 +4,7 @@ use crate::model::{Measure, Model};
 use crate::quantity::{Expect, print};
 use crate::solve::figures::{Figure, NodeResult, value};
 use crate::study::Results;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unit {
@@ -163,35 +163,19 @@ pub fn workloads(results: &Results) -> Table {
     Table::new("Workload", &[THROUGHPUT, DROPPED, RESPONSE_TIME, P50, P95, P99], rows.collect())
 }
 
-/// A component's figure together with that of its own buffer, if it has one.
-pub fn with_buffer(
-    own: &NodeResult,
-    buffer: Option<&NodeResult>,
-    figure: fn(&NodeResult) -> Option<Figure>,
-) -> Option<Figure> {
-    buffer.map_or(figure(own), |buffer| plus(figure(own), figure(buffer)))
-}
-
 fn plus(one: Option<Figure>, other: Option<Figure>) -> Option<Figure> {
     Some(Figure::blend([(1.0, one?), (1.0, other?)]))
 }
 
 /// A row for each element, the busiest first. A buffer shares the row of its only component.
 pub fn elements(model: &Model, results: &Results) -> Table {
-    let buffers = model.nodes().filter(|(_, node)| node.buffer().is_some());
-    let takers =
-        buffers.filter_map(|(_, buffer)| Some(model.attachment(*model.outgoing(&buffer.name).first()?)?.to.as_str()));
-    let buffer_of: FxHashMap<&str, &str> = takers.filter_map(|taker| Some((taker, model.own_buffer(taker)?))).collect();
-    let merged: FxHashSet<&str> =
-        buffer_of.iter().filter(|(taker, _)| results.nodes.contains_key(**taker)).map(|(_, buffer)| *buffer).collect();
+    let merged: FxHashSet<&str> = results.nodes.keys().filter_map(|name| results.own_buffer(model, name)).collect();
     // With copies in parallel or jobs dropped on the way, times at nodes do not add up to the response time.
     let adds_up = model.nodes().all(|(_, node)| node.tag() != crate::model::Kind::Fork)
         && results.nodes.values().all(|node| value(node.loss_rate) == 0.0);
     let in_progress = results.requests_in_progress().filter(|requests| adds_up && *requests > 0.0);
     let row = |(name, own): (&String, &NodeResult)| {
-        let buffer = buffer_of.get(name.as_str()).and_then(|buffer| results.nodes.get_key_value(*buffer));
-        let with_buffer =
-            |figure: fn(&NodeResult) -> Option<Figure>| with_buffer(own, buffer.map(|(_, buffer)| buffer), figure);
+        let with_buffer = |figure: fn(&NodeResult) -> Option<Figure>| results.with_buffer(model, name, figure);
         let jobs = with_buffer(|node| node.jobs);
         let share = jobs.zip(in_progress).map(|(jobs, all)| Figure {
             value: (jobs.value / all).min(1.0),
@@ -199,7 +183,8 @@ pub fn elements(model: &Model, results: &Results) -> Table {
         });
         let idle = plus(own.utilization, own.blocked.or(Figure::exact(0.0)))
             .map(|taken| Figure { value: (1.0 - taken.value).max(0.0), ..taken });
-        let names: Vec<String> = buffer.map(|(name, _)| name).into_iter().chain([name]).cloned().collect();
+        let names: Vec<String> =
+            results.own_buffer(model, name).into_iter().chain([name.as_str()]).map(str::to_owned).collect();
         let (dropped, time) = (with_buffer(|node| node.loss_rate), with_buffer(|node| node.response_time));
         Row {
             label: names.join(" + "),

@@ -14,16 +14,15 @@ fn figures(workspace: &Workspace, name: &str) -> Vec<(Column, Figure)> {
         return Vec::new();
     };
     let if_any = |figure: Option<Figure>| figure.filter(|figure| figure.value > 0.0);
-    // As on the canvas, a component's own buffer counts with it.
-    let buffer = workspace.model().own_buffer(name).and_then(|buffer| results.nodes.get(buffer));
+    let model = workspace.model();
     let of_node = results.nodes.get(name).into_iter().flat_map(|own| {
         [
             (table::OFFERED, own.offered_load),
             (table::UTILIZATION, own.utilization),
             (table::BLOCKED, if_any(own.blocked)),
-            (table::TIME_PER_VISIT, table::with_buffer(own, buffer, |own| own.response_time)),
-            (table::JOBS, table::with_buffer(own, buffer, |own| own.jobs)),
-            (table::DROPPED, if_any(table::with_buffer(own, buffer, |own| own.loss_rate))),
+            (table::TIME_PER_VISIT, results.with_buffer(model, name, |part| part.response_time)),
+            (table::JOBS, results.with_buffer(model, name, |part| part.jobs)),
+            (table::DROPPED, if_any(results.with_buffer(model, name, |part| part.loss_rate))),
         ]
     });
     let of_workload = results.workloads.get(name).into_iter().flat_map(|own| {

@@ -218,7 +218,12 @@ impl Canvases {
         let title = put_text(ui, words, Align::Min, &pane.title, theme::BODY, true, Ink::Text);
         let Some(results) = &pane.results else { return };
         let read = |measure| {
-            results.measure(measure, self.selected.as_deref()).map(|figure| Unit::of(measure).figure(Some(figure)))
+            // Without its buffer, a component would look faster here than on its own box, and than one that has none.
+            let with_wait = self.selected.as_ref().filter(|_| measure == Measure::ResponseTime);
+            let with_wait =
+                with_wait.and_then(|name| results.with_buffer(&pane.model, name, |part| part.response_time));
+            let figure = with_wait.or_else(|| results.measure(measure, self.selected.as_deref()))?;
+            Some(Unit::of(measure).figure(Some(figure)))
         };
         let (reading, ink) = match &self.selected {
             _ if !results.stable => {

@@ -149,3 +149,17 @@ fn a_click_on_the_open_tab_keeps_its_results() {
     session.press("Base");
     assert!(!session.workspace().analysis.is_stale());
 }
+
+#[test]
+fn compare_counts_the_wait_in_a_components_own_buffer() {
+    let mut session = Session::showing(
+        r#"Project(
+            nodes: [Source(name: "In", rate: 5), Buffer(name: "Queue"), Component(name: "Api", time: Exp("100 ms"))],
+            attachments: [(from: "In", to: "Queue"), (from: "Queue", to: "Api")],
+        )"#,
+    );
+    session.press("Compare");
+    session.wait_until(|editor| !editor.compare.live.is_running());
+    session.select("Api in Base");
+    assert!(session.says("Api: 50%, 5/s, 200 ms"));
+}
