@@ -110,11 +110,11 @@ impl Workspace {
     pub(super) fn insert(&mut self, mut fragment: Model, wish: Option<Point>) {
         fragment.apply(placing::making_room(self.model(), &fragment, wish));
         let insertion = self.model().inserting(&fragment);
-        let known: std::collections::BTreeSet<Id> = self.model().elements().map(|(id, _)| id).collect();
-        self.document.apply(insertion.edit);
         let is_placed = |element: &Element| element.is_drawn() && !matches!(element, Element::Attachment(_));
-        let new = self.model().elements().filter(|(id, element)| !known.contains(id) && is_placed(element));
-        self.reveal(new.map(|(id, _)| id).collect::<Vec<_>>());
+        let placed = insertion.edit.changes.iter().filter(|change| change.element.as_deref().is_some_and(is_placed));
+        let placed: Vec<Id> = placed.map(|change| change.id).collect();
+        self.document.apply(insertion.edit);
+        self.reveal(placed);
         if !insertion.overruled.is_empty() {
             let names = print::list(&insertion.overruled);
             self.notice = Some(format!("The copy now uses this design's own value of {names}, which is different."));

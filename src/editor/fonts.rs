@@ -42,7 +42,9 @@ impl Fonts {
 
     /// New fonts take effect a frame later, and text in a family that is not there yet is a panic.
     pub fn are_ready(&mut self, context: &egui::Context, document: &Document) -> bool {
-        if self.searched.replace(document.revision()) != Some(document.revision()) {
+        // A drag makes a revision on every frame, and changes no text.
+        let is_dragging = context.input(|input| input.pointer.is_decidedly_dragging());
+        if !is_dragging && self.searched.replace(document.revision()) != Some(document.revision()) {
             let texts = document.project().elements_anywhere().flat_map(|element| match element {
                 Element::Note(note) => [Some(&*note.text), None, None],
                 Element::Node(node) => [Some(&*node.name), Some(&*node.notes), node.group.as_deref()],

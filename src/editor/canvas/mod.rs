@@ -129,7 +129,7 @@ impl Canvas {
 
         let (painter, transform) = (ui.painter_at(rect), self.camera.transform);
         let mark = |diagram: &mut Diagram| mark_changes(diagram, workspace);
-        self.scene.repaint(transform.area(rect), transform.zoom, subject(workspace, self.scale), mark);
+        self.scene.repaint(transform.area(rect), transform.zoom, || subject(workspace, self.scale), mark);
         painter.rect_filled(rect, 0, colour(ui, Ink::Canvas));
         overlay::dots(ui, &painter, transform);
         let mut underlay = overlay::highlight(&self.scene, &workspace.highlight);

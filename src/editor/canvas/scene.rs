@@ -3,7 +3,7 @@
 use super::paint::{self, Transform};
 use super::sketch;
 use crate::diagram::geometry::{Area, Point, point};
-use crate::diagram::{Connector, Diagram, Glyph, Subject};
+use crate::diagram::{Connector, Diagram, Glyph, Subject, shape};
 use crate::model::Id;
 use egui::{Painter, Pos2, Shape, Vec2, pos2};
 use egui_graphs::{
@@ -76,7 +76,7 @@ impl DisplayEdge<Arc<Glyph>, Arc<Connector>, Directed, DefaultIx, NodeShape> for
 
     fn is_inside(&self, _: &SceneNode, _: &SceneNode, position: Pos2) -> bool {
         let at = point(position.x, position.y);
-        let on_label = |shape: &crate::diagram::shape::Shape| matches!(shape, crate::diagram::shape::Shape::Box { area, .. } if area.contains(at));
+        let on_label = |shape: &shape::Shape| shape.area().is_some_and(|area| area.contains(at));
         self.0.bounds.contains(at) && (at.distance_to_path(&self.0.path) <= GRIP || self.0.label.iter().any(on_label))
     }
 }
@@ -95,11 +95,13 @@ pub struct Scene {
     places: FxHashMap<Id, NodeIndex>,
     /// The largest first.
     pub containers: Vec<Glyph>,
+    container_places: FxHashMap<Id, usize>,
     ghosts: Vec<Glyph>,
     pub groups: Vec<Glyph>,
     pub bounds: Option<Area>,
-    /// For each node and each attachment of the graph.
-    paints: [Vec<Paint>; 2],
+    /// By their places in the graph.
+    node_paints: Vec<Paint>,
+    edge_paints: Vec<Paint>,
     has_outdated_containers: bool,
 }
 
@@ -107,6 +109,7 @@ impl Scene {
     pub fn new(diagram: Diagram) -> Self {
         let mut scene = Self {
             bounds: diagram.bounds(),
+            container_places: diagram.containers.iter().map(|container| container.id).zip(0..).collect(),
             containers: diagram.containers,
             ghosts: diagram.ghosts,
             groups: diagram.groups,
@@ -124,37 +127,44 @@ impl Scene {
                 scene.graph.g_mut().add_edge(*from, *to, egui_graphs::Edge::new(Arc::new(connector)));
             }
         }
-        scene.paints = [scene.graph.node_count(), scene.graph.edge_count()].map(|count| vec![Paint::Full; count]);
+        scene.node_paints = vec![Paint::Full; scene.graph.node_count()];
+        scene.edge_paints = vec![Paint::Full; scene.graph.edge_count()];
         scene
     }
 
     /// The layout still holds, but nothing else does.
     pub fn outdate(&mut self) {
-        self.paints.iter_mut().for_each(|paints| paints.fill(Paint::Outdated));
+        self.node_paints.fill(Paint::Outdated);
+        self.edge_paints.fill(Paint::Outdated);
         self.has_outdated_containers = true;
     }
 
     /// Brings what is in view up to date. `mark` adds to the fresh shapes.
-    pub fn repaint(&mut self, view: Area, zoom: f32, subject: Subject, mark: impl FnOnce(&mut Diagram)) {
+    pub fn repaint<'a>(
+        &mut self,
+        view: Area,
+        zoom: f32,
+        subject: impl FnOnce() -> Subject<'a>,
+        mark: impl FnOnce(&mut Diagram),
+    ) {
         let view = view.grown(OVERHANG);
         let in_view = || self.graph.nodes_iter().filter(|(_, node)| node.payload().area.overlaps(view));
         let is_far = sketch::is_enough(zoom, in_view().count());
         let wanted = if is_far { Paint::Sketched } else { Paint::Full };
-        let nodes: Vec<_> = in_view().filter(|(place, _)| self.paints[0][place.index()] < wanted).collect();
-        let edges = self
-            .graph
-            .edges_iter()
-            .take_while(|_| !is_far)
-            .filter(|(place, edge)| self.paints[1][place.index()] < wanted && edge.payload().bounds.overlaps(view));
+        let nodes: Vec<_> = in_view().filter(|(place, _)| self.node_paints[place.index()] < wanted).collect();
+        let edges =
+            self.graph.edges_iter().take_while(|_| !is_far).filter(|(place, edge)| {
+                self.edge_paints[place.index()] < wanted && edge.payload().bounds.overlaps(view)
+            });
         let edges: FxHashMap<Id, _> =
             edges.map(|(place, edge)| (edge.payload().id, (place, edge.payload().clone()))).collect();
-        if nodes.is_empty() && edges.is_empty() && !std::mem::take(&mut self.has_outdated_containers) {
+        if !std::mem::take(&mut self.has_outdated_containers) && nodes.is_empty() && edges.is_empty() {
             return;
         }
-        nodes.iter().for_each(|(place, _)| self.paints[0][place.index()] = wanted);
-        edges.values().for_each(|(place, _)| self.paints[1][place.index()] = wanted);
+        nodes.iter().for_each(|(place, _)| self.node_paints[place.index()] = wanted);
+        edges.values().for_each(|(place, _)| self.edge_paints[place.index()] = wanted);
         let mut diagram = Diagram::repainted(
-            &subject.seen_from_afar(is_far),
+            &subject().seen_from_afar(is_far),
             self.containers.iter().map(|container| container.id),
             nodes.iter().map(|(_, node)| node.payload().id),
             edges.values().map(|(_, connector)| &**connector),
@@ -184,7 +194,7 @@ impl Scene {
 
     pub fn glyph(&self, id: Id) -> Option<&Glyph> {
         let node = self.places.get(&id).and_then(|place| self.graph.node(*place));
-        node.map(|node| node.payload().as_ref()).or_else(|| self.containers.iter().find(|container| container.id == id))
+        node.map(|node| node.payload().as_ref()).or_else(|| self.containers.get(*self.container_places.get(&id)?))
     }
 
     pub fn connector(&self, id: Id) -> Option<&Connector> {

@@ -199,3 +199,12 @@ fn typing_ahead_of_a_slow_frame_reaches_the_list_of_commands() {
     session.key(Modifiers::NONE, Key::Enter);
     assert_eq!(session.harness.ctx.options(|options| options.theme_preference), egui::ThemePreference::Dark);
 }
+
+#[test]
+fn a_copy_in_an_alternative_is_selected() {
+    let mut session = Session::shop();
+    session.press("Two databases");
+    session.select("Web");
+    session.key(Modifiers::COMMAND, Key::D);
+    assert_eq!(session.selected(), ["Web 2"]);
+}

@@ -35,25 +35,17 @@ impl Attach {
     pub fn step(mut self, stage: &mut Stage) -> Tool {
         let (scene, pointer, model) = (stage.scene, stage.pointer, stage.workspace.model());
         let (Some(sender), Some(port)) = (scene.glyph(self.from), scene.port(self.from)) else { return Tool::Idle };
-        let folds = &stage.workspace.view.folds;
         self.has_left |= !sender.area.grown(16.0).contains(pointer.at);
-        let nodes = || {
-            scene.glyphs().filter(|glyph| {
-                model.node(glyph.id).is_some()
-                    && folds.around(glyph.id).is_none()
-                    && (self.has_left || glyph.id != self.from)
-            })
-        };
-        let target = nodes().filter(|glyph| glyph.area.grown(10.0).contains(pointer.at)).last();
-        let refusal =
-            objection(model, self.from, target.map_or(self.from, |target| target.id)).filter(|_| target.is_some());
+        let target = stage.node_under_pointer((!self.has_left).then_some(self.from));
+        let refusal = target.and_then(|target| objection(model, self.from, target.id));
         let creates = target.is_none()
             && pointer.on_canvas
             && pointer.at.distance(self.start) > ROOM
             && model.find(model.name_of(self.from)) == Some(self.from);
         let centre = stage.snapped(pointer.at);
 
-        let legal = nodes().filter(|glyph| glyph.id != self.from && objection(model, self.from, glyph.id).is_none());
+        let in_view = scene.glyphs().filter(|glyph| glyph.area.overlaps(stage.view) && stage.is_attachable(glyph.id));
+        let legal = in_view.filter(|glyph| glyph.id != self.from && objection(model, self.from, glyph.id).is_none());
         let mut shapes: Vec<Shape> = legal.map(|glyph| ring(glyph, Stroke::dashed(Ink::Accent, 1.0))).collect();
         let ink = if refusal.is_some() { Ink::Error } else { Ink::Accent };
         shapes.extend(target.map(|target| ring(target, Stroke::solid(ink, 2.0))));

@@ -4,7 +4,7 @@ use super::rewire::{End, Rewire};
 use super::{Stage, Tool, attach::Attach, drag::Drag, marquee::Marquee, resize::Resize};
 use crate::diagram::colour::Ink;
 use crate::diagram::geometry::{Area, Point};
-use crate::diagram::shape::{Stroke, outlined};
+use crate::diagram::shape::{Shape, Stroke, outlined};
 use crate::diagram::{Connector, GROUP_HEADER, Glyph, HEADER, fold_button};
 use crate::editor::Workspace;
 use crate::editor::commands::Command;
@@ -29,16 +29,8 @@ enum Target {
 }
 
 fn port(stage: &Stage, id: Id) -> Option<Point> {
-    stage
-        .workspace
-        .model()
-        .node(id)
-        .filter(|node| {
-            node.tag() != Kind::Sink
-                && !stage.workspace.document.is_sketch()
-                && stage.workspace.view.folds.around(id).is_none()
-        })
-        .and(stage.scene.port(id))
+    let is_sink = stage.workspace.model().node(id)?.tag() == Kind::Sink;
+    stage.scene.port(id).filter(|_| !is_sink && stage.is_attachable(id) && !stage.workspace.document.is_sketch())
 }
 
 /// The attachment whose ends can be dragged.
@@ -101,16 +93,7 @@ fn target(stage: &Stage, at: Point) -> Target {
     }
 }
 
-pub fn step(stage: &mut Stage) -> Tool {
-    let pointer = stage.pointer;
-    let at = pointer.pressed_at.filter(|_| pointer.pressed).unwrap_or(pointer.at);
-    let target = if pointer.on_canvas { target(stage, at) } else { Target::Nothing };
-    let doing = match stage.workspace.document.is_sketch() {
-        true => "Edit the text to change this specification",
-        false => "Drag from a node's dot to attach · Right-click for more",
-    };
-    stage.feedback.hint =
-        format!("{doing} · Scroll to pan, {COMMAND_KEY}+scroll to zoom · {COMMAND_KEY}+K finds any command");
+fn handles(stage: &Stage, target: Target) -> Vec<Shape> {
     let hovered = match target {
         Target::Port(id) | Target::Element(id) => Some(id),
         _ => None,
@@ -126,16 +109,25 @@ pub fn step(stage: &mut Stage) -> Tool {
     let ends = held(stage)
         .into_iter()
         .flat_map(|own| [End::Sender, End::Receiver].map(|end| (Target::End(own.id, end), end.handle(own))));
-    for (handle, port) in ports.chain(ends).collect::<Vec<_>>() {
+    let dot = |(handle, at): (Target, Point)| {
         let (size, fill) = if target == handle { (15.0, Ink::Accent) } else { (11.0, Ink::Surface) };
         let size = size / stage.zoom.max(0.5);
-        stage.feedback.shapes.push(outlined(
-            Area::around(port, size, size),
-            size / 2.0,
-            fill,
-            Stroke::solid(Ink::Accent, 2.0),
-        ));
-    }
+        outlined(Area::around(at, size, size), size / 2.0, fill, Stroke::solid(Ink::Accent, 2.0))
+    };
+    ports.chain(ends).filter(|(_, at)| stage.view.grown(16.0).contains(*at)).map(dot).collect()
+}
+
+pub fn step(stage: &mut Stage) -> Tool {
+    let pointer = stage.pointer;
+    let at = pointer.pressed_at.filter(|_| pointer.pressed).unwrap_or(pointer.at);
+    let target = if pointer.on_canvas { target(stage, at) } else { Target::Nothing };
+    let doing = match stage.workspace.document.is_sketch() {
+        true => "Edit the text to change this specification",
+        false => "Drag from a node's dot to attach · Right-click for more",
+    };
+    stage.feedback.hint =
+        format!("{doing} · Scroll to pan, {COMMAND_KEY}+scroll to zoom · {COMMAND_KEY}+K finds any command");
+    stage.feedback.shapes = handles(stage, target);
     match target {
         Target::Port(_) => {
             stage.advise("Drag to another node to attach, or to empty canvas to add a component", CursorIcon::Crosshair)

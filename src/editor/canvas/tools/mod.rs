@@ -13,6 +13,7 @@ mod rewire;
 
 use super::Item;
 use super::scene::Scene;
+use crate::diagram::Glyph;
 use crate::diagram::geometry::{Area, Point, point};
 use crate::diagram::shape::Shape;
 use crate::editor::Workspace;
@@ -22,6 +23,7 @@ use egui::CursorIcon;
 const GRID: f32 = 10.0;
 /// How far, on the screen, the pointer must move before a press is a drag.
 const SLOP: f32 = 4.0;
+const DROP_REACH: f32 = 10.0;
 
 #[derive(Clone, Copy)]
 pub struct Pointer {
@@ -97,7 +99,18 @@ impl Tool {
     }
 }
 
-impl Stage<'_> {
+impl<'a> Stage<'a> {
+    /// Whether an attachment can end at it: not at a note or a collapsed group.
+    fn is_attachable(&self, id: Id) -> bool {
+        self.workspace.model().node(id).is_some() && self.workspace.view.folds.around(id).is_none()
+    }
+
+    /// The topmost node that the end of an attachment would be dropped on.
+    fn node_under_pointer(&self, except: Option<Id>) -> Option<&'a Glyph> {
+        let near = self.scene.glyphs().filter(|glyph| glyph.area.grown(DROP_REACH).contains(self.pointer.at));
+        near.filter(|glyph| Some(glyph.id) != except && self.is_attachable(glyph.id)).last()
+    }
+
     fn snapped(&self, at: Point) -> Point {
         let step = if self.pointer.snaps { GRID } else { 1.0 };
         point((at.x / step).round() * step, (at.y / step).round() * step)

@@ -31,17 +31,14 @@ pub struct Rewire {
 
 impl Rewire {
     pub fn step(self, stage: &mut Stage) -> Tool {
-        let (scene, pointer, workspace) = (stage.scene, stage.pointer, &*stage.workspace);
-        let model = workspace.model();
+        let (scene, pointer, model) = (stage.scene, stage.pointer, stage.workspace.model());
         let Some(connector) = scene.connector(self.attachment) else { return Tool::Idle };
         let Some((from, to)) =
             model.attachment(self.attachment).and_then(|way| model.find(&way.from).zip(model.find(&way.to)))
         else {
             return Tool::Idle;
         };
-        let is_node = |id: Id| model.node(id).is_some() && workspace.view.folds.around(id).is_none();
-        let target =
-            scene.glyphs().filter(|glyph| glyph.area.grown(10.0).contains(pointer.at) && is_node(glyph.id)).last();
+        let target = stage.node_under_pointer(None);
         let (anchor, refusal) = match self.end {
             End::Sender => (connector.path.last(), target.and_then(|target| objection(model, target.id, to))),
             End::Receiver => (connector.path.first(), target.and_then(|target| objection(model, from, target.id))),
