@@ -43,6 +43,8 @@ pub struct Analysis {
     stale: bool,
     /// Counts the changes to what there is to show.
     version: u64,
+    /// Counts the results that have come in.
+    arrivals: u64,
 }
 
 impl Analysis {
@@ -58,6 +60,7 @@ impl Analysis {
             solved_with: Options::default(),
             alternative: None,
             version: 0,
+            arrivals: 0,
         }
     }
 
@@ -89,6 +92,10 @@ impl Analysis {
 
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    pub fn arrivals(&self) -> u64 {
+        self.arrivals
     }
 
     pub fn forget(&mut self) {
@@ -149,18 +156,23 @@ impl Analysis {
         self.listen(if is_small { PATIENCE } else { Duration::ZERO });
     }
 
+    fn receive(&mut self, results: Results) {
+        (self.results, self.stale) = (Some(results), false);
+        (self.version, self.arrivals) = (self.version + 1, self.arrivals + 1);
+    }
+
     fn listen(&mut self, patience: Duration) {
         let Status::Running { solve, progress } = &mut self.status else { return };
         let news = solve.news(patience);
         *progress = news.progress;
         if let Some(results) = news.interim {
-            (self.results, self.stale, self.version) = (Some(results), false, self.version + 1);
+            self.receive(results);
         }
         let Some(outcome) = news.outcome else { return };
         self.version += 1;
         self.status = match outcome {
             Ok(results) => {
-                (self.results, self.stale) = (Some(results), false);
+                self.receive(results);
                 Status::Solved
             }
             Err(SolveError::Mistakes(_)) => Status::Mistakes,

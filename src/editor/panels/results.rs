@@ -4,7 +4,7 @@ use crate::diagram::colour::{Heat, Ink};
 use crate::editor::widgets::{self, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::{Id, Model};
-use crate::report::table::{Column, Table};
+use crate::report::table::{Column, Row, Table};
 use crate::study::Results;
 use egui::{Align, Rect, ScrollArea, Sense, Ui, WidgetInfo, WidgetType, vec2};
 
@@ -21,8 +21,9 @@ struct Order {
 #[derive(Default)]
 pub struct Sheet {
     order: Option<Order>,
-    /// With the version of the analysis that it shows.
-    table: Option<(u64, Table)>,
+    table: Option<Table>,
+    /// Which of the results that have come in the table shows.
+    arrival: u64,
 }
 
 /// The name takes the room that the figures leave.
@@ -38,20 +39,45 @@ fn cell(row: Rect, columns: usize, column: Option<usize>) -> Rect {
     }
 }
 
+/// Where the errors of simulated figures stand.
+#[derive(Clone, Copy, PartialEq)]
+enum Errors {
+    None,
+    Beside,
+    /// The columns are too narrow for them.
+    InTooltip,
+}
+
+fn show_row(ui: &mut Ui, workspace: &mut Workspace, columns: &[Column], row: &Row, errors: Errors) {
+    let ink = if workspace.analysis.is_stale() { Ink::Heat(Heat::Stale) } else { Ink::Text };
+    let size = if errors == Errors::None { theme::BODY } else { theme::SMALL };
+    let ids: Vec<Id> = row.names.iter().filter_map(|name| workspace.model().find(name)).collect();
+    let texts: Vec<String> =
+        row.cells.iter().zip(columns).map(|(figure, column)| column.unit.figure(*figure)).collect();
+    let is_selected = ids.iter().any(|id| workspace.selection.contains(id));
+    let response = widgets::row(ui, &format!("{}: {}", row.label, texts.join(", ")), is_selected);
+    put_text(ui, cell(response.rect, columns.len(), None), Align::Min, &row.label, theme::BODY, false, ink);
+    for (place, (text, Column { title, meaning, .. })) in texts.iter().zip(columns).enumerate() {
+        let rect = cell(response.rect, columns.len(), Some(place));
+        let short = text.split_once(" ±").filter(|_| errors == Errors::InTooltip).map(|(value, _)| format!("≈{value}"));
+        put_text(ui, rect, Align::Max, short.as_ref().unwrap_or(text), size, false, ink);
+        if response.hover_pos().is_some_and(|at| rect.contains(at)) {
+            response.clone().on_hover_text_at_pointer(format!("{title}: {text}\n{meaning}"));
+        }
+    }
+    if response.clicked() {
+        workspace.reveal(ids.last().copied());
+    }
+}
+
 impl Sheet {
     pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace, make: fn(&Model, &Results) -> Table) {
-        let version = workspace.analysis.version();
-        // Results that have only gone out of date are the same results.
-        let kept = self
-            .table
-            .take()
-            .filter(|(shown, _)| {
-                *shown == version || (workspace.analysis.is_stale() && workspace.analysis.results().is_some())
-            })
-            .map(|(_, table)| table);
-        let table = kept.or_else(|| Some(self.sorted(make(workspace.model(), workspace.analysis.results()?))));
+        let is_same = std::mem::replace(&mut self.arrival, workspace.analysis.arrivals()) == self.arrival;
+        let kept = self.table.take().filter(|_| is_same);
+        let results = workspace.analysis.results();
+        let table = results.map(|results| kept.unwrap_or_else(|| self.sorted(make(workspace.model(), results))));
         let Some(table) = table.filter(|table| !table.rows.is_empty()) else {
-            let failed = workspace.analysis.results().is_some_and(|results| !results.stable);
+            let failed = results.is_some_and(|results| !results.stable);
             return super::problems::nothing(
                 ui,
                 if failed {
@@ -64,68 +90,16 @@ impl Sheet {
         ui.spacing_mut().item_spacing.y = 0.0;
         let reordered = self.header(ui, &table);
         let has_errors = table.rows.iter().flat_map(|row| &row.cells).flatten().any(|figure| figure.error.is_some());
-        let size = if has_errors { theme::SMALL } else { theme::BODY };
-        // Where the errors do not fit, they move to a tooltip.
-        let is_narrow = has_errors && cell(ui.max_rect(), table.columns.len(), Some(0)).width() < 88.0;
-        let ink = if workspace.analysis.is_stale() { Ink::Heat(Heat::Stale) } else { Ink::Text };
-        ScrollArea::vertical().id_salt(table.subject).auto_shrink(false).show_rows(
-            ui,
-            theme::ROW,
-            table.rows.len(),
-            |ui, visible| {
-                for row in &table.rows[visible] {
-                    let ids: Vec<Id> = row.names.iter().filter_map(|name| workspace.model().find(name)).collect();
-                    let cells: Vec<String> = row
-                        .cells
-                        .iter()
-                        .zip(&table.columns)
-                        .map(|(figure, column)| column.unit.figure(*figure))
-                        .collect();
-                    let response = widgets::row(
-                        ui,
-                        &format!("{}: {}", row.label, cells.join(", ")),
-                        ids.iter().any(|id| workspace.selection.contains(id)),
-                    );
-                    put_text(
-                        ui,
-                        cell(response.rect, cells.len(), None),
-                        Align::Min,
-                        &row.label,
-                        theme::BODY,
-                        false,
-                        ink,
-                    );
-                    for (column, text) in cells.iter().enumerate() {
-                        let text = &text
-                            .split_once(" ±")
-                            .filter(|_| is_narrow)
-                            .map_or_else(|| text.clone(), |(value, _)| format!("≈{value}"));
-                        put_text(
-                            ui,
-                            cell(response.rect, cells.len(), Some(column)),
-                            Align::Max,
-                            text,
-                            size,
-                            false,
-                            ink,
-                        );
-                    }
-                    if response.clicked() {
-                        workspace.reveal(ids.last().copied());
-                    }
-                    let pointed = |column: &usize| {
-                        response
-                            .hover_pos()
-                            .is_some_and(|at| cell(response.rect, cells.len(), Some(*column)).contains(at))
-                    };
-                    if let Some(column) = (0..cells.len()).find(pointed) {
-                        let Column { title, meaning, .. } = table.columns[column];
-                        response.on_hover_text_at_pointer(format!("{title}: {}\n{meaning}", cells[column]));
-                    }
-                }
-            },
-        );
-        self.table = Some((version, if reordered { self.sorted(table) } else { table }));
+        let errors = match has_errors {
+            false => Errors::None,
+            true if cell(ui.max_rect(), table.columns.len(), Some(0)).width() < 88.0 => Errors::InTooltip,
+            true => Errors::Beside,
+        };
+        let rows = ScrollArea::vertical().id_salt(table.subject).auto_shrink(false);
+        rows.show_rows(ui, theme::ROW, table.rows.len(), |ui, visible| {
+            table.rows[visible].iter().for_each(|row| show_row(ui, workspace, &table.columns, row, errors));
+        });
+        self.table = Some(if reordered { self.sorted(table) } else { table });
     }
 
     fn sorted(&self, mut table: Table) -> Table {

@@ -103,3 +103,15 @@ fn a_panic_in_a_solver_becomes_a_message() {
     let outcome = job.news(std::time::Duration::from_secs(600)).outcome.unwrap();
     assert!(outcome.unwrap_err().to_string().contains("Your drawing is unharmed."));
 }
+
+#[test]
+fn a_table_that_was_out_of_sight_shows_the_last_results_and_no_earlier_ones() {
+    let mut session = Session::shop();
+    session.press("Workloads");
+    session.select("Cache");
+    session.fill("Time", "8 ms");
+    session.finish_solving();
+    session.fill("Time", "250/s");
+    session.press("Results");
+    assert!(session.says("Cache: 40%, ") && !session.says("Cache: 20%, "));
+}
