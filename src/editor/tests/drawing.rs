@@ -161,3 +161,16 @@ fn a_change_of_spread_and_back_keeps_the_parameter() {
     }
     assert_eq!(session.text(), before);
 }
+
+#[test]
+fn a_source_keeps_its_load_when_its_arrivals_become_random() {
+    let mut session = Session::showing(
+        r#"Project(
+            nodes: [Source(name: "In", every: Uniform(min: "1 s", max: "3 s")), Component(name: "Api", time: Exp("10 ms"))],
+            attachments: [(from: "In", to: "Api")],
+        )"#,
+    );
+    session.select("In");
+    session.choose("Arrivals", "At random");
+    assert!((session.results().workloads["In"].throughput.unwrap().value - 0.5).abs() < 1e-12);
+}

@@ -84,7 +84,7 @@ fn with_spread(spread: Spread, mean: Quantity) -> Distribution {
 }
 
 /// The mean as an expression, so that a change of spread keeps the tie to a parameter. Undoes `with_spread`.
-fn mean_expression(time: &Distribution) -> Quantity {
+pub fn mean_expression(time: &Distribution) -> Quantity {
     let inside = |quantity: &Quantity, prefix: &str| {
         let inner = quantity.text().strip_prefix(prefix)?.strip_suffix(')')?;
         let is_balanced = inner

@@ -1,5 +1,6 @@
 //! The fields of each kind of node.
 
+use super::distribution::{GAP, mean_expression};
 use super::form::{Choice, Form};
 use crate::editor::widgets;
 use crate::model::*;
@@ -123,7 +124,7 @@ fn source(form: &mut Form, source: &mut Source, show_routing: &mut dyn FnMut(&mu
         form.optional("Rate", &mut source.rate, Expect::Rate, "None");
     }
     if let Some(every) = &mut source.every {
-        form.time(super::distribution::GAP, every);
+        form.time(GAP, every);
     }
     let ways = [
         (false, "At random", "Independent arrivals at a rate (Poisson)."),
@@ -136,7 +137,7 @@ fn source(form: &mut Form, source: &mut Source, show_routing: &mut dyn FnMut(&mu
             ))
         }
         Some(false) => {
-            let gap = source.every.take().and_then(|every| every.stated_mean().cloned());
+            let gap = source.every.take().map(|every| mean_expression(&every));
             source.rate = Some(gap.map_or_else(|| "10/s".into(), |gap| format!("1/({gap})").into()));
         }
         None => {}
