@@ -30,7 +30,7 @@ fn pasting(model: &Model, rows: &[Id], first: Cell, text: &str) -> (Edit, Vec<St
     for (line, row) in text.lines().zip(first.row..).filter(|(line, _)| !line.trim().is_empty()) {
         let cells: Vec<&str> = line.split('\t').map(str::trim).collect();
         let (target, values, columns) = match first.column {
-            0 => (model.find(cells[0]).filter(|id| rows.contains(id)), &cells[1..], &COLUMNS[..]),
+            0 => (model.find(cells[0]).filter(|id| rows.binary_search(id).is_ok()), &cells[1..], &COLUMNS[..]),
             column => (rows.get(row).copied(), &cells[..], &COLUMNS[column - 1..]),
         };
         let is_typable = |id: &Id| {

@@ -10,6 +10,7 @@ use crate::quantity::print;
 use crate::study::{self, OverTime, Variant};
 use egui::Ui;
 use egui_plot::{Line, PlotBounds};
+use std::cmp::Reverse;
 
 const MOST_CURVES: usize = 6;
 
@@ -17,6 +18,21 @@ const MOST_CURVES: usize = 6;
 pub struct Panel {
     live: Live<Revision, OverTime>,
     shows_throughput: bool,
+}
+
+fn peak(values: &[f64]) -> f64 {
+    values.iter().copied().fold(0.0, f64::max)
+}
+
+/// The selected elements and then the fullest, in the order of the design.
+fn fullest<'a>(course: &'a OverTime, workspace: &Workspace) -> Vec<&'a String> {
+    let is_selected = |name: &str| workspace.model().find(name).is_some_and(|id| workspace.selection.contains(&id));
+    let mut names: Vec<&String> = course.jobs.keys().collect();
+    // The bits of a number that is not negative sort as it does.
+    names.sort_by_cached_key(|name| Reverse((is_selected(name), peak(&course.jobs[*name]).abs().to_bits())));
+    names.truncate(MOST_CURVES);
+    names.sort_by_key(|name| course.jobs.get_index_of(*name));
+    names
 }
 
 impl Panel {
@@ -31,16 +47,7 @@ impl Panel {
             Some(Err(error)) => return super::nothing(ui, &error.to_string()),
             None => return super::nothing(ui, "Following the design through time…"),
         };
-        let peak = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-        let is_selected = |name: &str| workspace.model().find(name).is_some_and(|id| workspace.selection.contains(&id));
-        let mut names: Vec<&String> = course.jobs.keys().collect();
-        names.sort_by(|one, other| {
-            is_selected(other)
-                .cmp(&is_selected(one))
-                .then(peak(&course.jobs[*other]).total_cmp(&peak(&course.jobs[*one])))
-        });
-        names.truncate(MOST_CURVES);
-        names.sort_by_key(|name| course.jobs.get_index_of(*name));
+        let names = fullest(course, workspace);
 
         ui.horizontal_wrapped(|ui| {
             self.shows_throughput &= !widgets::toggle(ui, "Jobs", !self.shows_throughput).clicked();

@@ -5,10 +5,10 @@ use crate::editor::commands::Command;
 use crate::editor::document::Revision;
 use crate::editor::widgets::{self, Emphasis, put_text};
 use crate::editor::{Workspace, theme};
-use crate::model::{Edit, Id, Parameter};
+use crate::model::{Edit, Id, Model, Parameter};
 use crate::quantity::{Expect, Quantity};
 use egui::{Align, Key, Sense, Ui, vec2};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn add_parameter(workspace: &mut Workspace) {
     let model = workspace.model();
@@ -18,6 +18,20 @@ pub fn add_parameter(workspace: &mut Workspace) {
     let id = edit.add(model, Parameter { name, value: "1".into() });
     workspace.document.apply(edit);
     workspace.select([id]);
+}
+
+/// `Model::expectation` of every parameter, in one pass through the design.
+pub fn expectations(model: &Model) -> FxHashMap<String, Expect> {
+    let mut found = FxHashMap::default();
+    let names: FxHashSet<&str> = model.parameters().map(|(_, parameter)| parameter.name.as_str()).collect();
+    for (_, element) in model.elements().take_while(|_| !names.is_empty()).filter(|(_, element)| element.is_drawn()) {
+        element.clone().visit_quantities(&mut |_, expect, quantity| {
+            if let Some(name) = names.get(quantity.text().trim()) {
+                found.entry((*name).to_owned()).or_insert(expect);
+            }
+        });
+    }
+    found
 }
 
 /// What a slider covers, in the parameter's own unit.
@@ -67,6 +81,7 @@ impl Span {
 #[derive(Default)]
 pub struct Sliders {
     spans: FxHashMap<Id, Slider>,
+    expectations: FxHashMap<String, Expect>,
     /// The drawing as the sliders last saw or left it.
     seen: Option<Revision>,
     /// Escape was pressed, and the button is still down.
@@ -83,7 +98,9 @@ impl Sliders {
     pub fn show(&mut self, ui: &mut Ui, workspace: &mut Workspace) {
         widgets::section(ui, "Parameters");
         ui.spacing_mut().item_spacing.y = 2.0;
-        let edited = self.seen != Some(workspace.document.meaning());
+        if self.seen != Some(workspace.document.meaning()) {
+            self.expectations = expectations(workspace.model());
+        }
         let parameters: Vec<(Id, Parameter)> = workspace
             .model()
             .parameters()
@@ -95,9 +112,7 @@ impl Sliders {
             if let Some((number, unit)) = parameter.value.literal() {
                 // A slider keeps its span until its value is changed by other means.
                 let known = self.spans.get(id).filter(|slider| slider.value == parameter.value);
-                let expect = known
-                    .filter(|_| !edited)
-                    .map_or_else(|| workspace.model().expectation(&parameter.name), |slider| slider.expect);
+                let expect = self.expectations.get(&parameter.name).copied();
                 let span = known
                     .filter(|slider| slider.expect == expect)
                     .map_or_else(|| Span::around(number, unit, expect), |slider| slider.span);

@@ -3,6 +3,7 @@
 use super::{columns, picture, sentence};
 use crate::editor::Workspace;
 use crate::editor::commands::Command;
+use crate::editor::panels::parameters::expectations;
 use crate::editor::widgets::{self, Emphasis};
 use crate::model::{Edit, Model, Range};
 use crate::quantity::{Expect, print};
@@ -58,9 +59,10 @@ fn invite(ui: &mut Ui, workspace: &mut Workspace) {
 /// For each parameter that is a plain number and no count.
 fn usual_ranges(project: &Model) -> Edit {
     let (mut edit, values) = (Edit::default(), project.parameter_values());
+    let expectations = expectations(project);
     for (_, parameter) in project.parameters().filter(|(_, parameter)| parameter.value.literal().is_some()) {
-        let (expect, number) =
-            (project.expectation(&parameter.name), values.lookup(&parameter.name).map_or(0.0, |value| value.number));
+        let expect = expectations.get(&parameter.name).copied();
+        let number = values.lookup(&parameter.name).map_or(0.0, |value| value.number);
         // A share has only so much room above it.
         let spread =
             if expect == Some(Expect::Probability) { USUAL_SPREAD.min((1.0 - number) / number) } else { USUAL_SPREAD };

@@ -6,7 +6,7 @@ use crate::editor::widgets;
 use crate::editor::widgets::plot::{Scale, fixed, key};
 use crate::report::table::Unit;
 use crate::report::verdict::trust;
-use crate::study::plot::{Curve, MarkKind, Plot};
+use crate::study::plot::{Curve, Mark, MarkKind, Plot};
 use egui::{Align, Align2, Layout, Stroke, Ui};
 use egui_plot::{Bar, BarChart, HLine, Line, LineStyle, MarkerShape, PlotBounds, PlotPoint, Points, Text, VLine};
 
@@ -51,9 +51,13 @@ pub fn show(ui: &mut Ui, plot: &Plot, progress: Option<f64>) {
             ui.add(if marks.len() > 12 { words.truncate() } else { words.wrap() });
         }
         ui.with_layout(Layout::top_down(Align::Min), |ui| match plot.ranges.get(1) {
-            None => {
-                curves(ui, plot, &x, &Scale { title: plot.sweep.measure.title(), print: &|value| unit.print(value) })
-            }
+            None => curves(
+                ui,
+                plot,
+                &marks,
+                &x,
+                &Scale { title: plot.sweep.measure.title(), print: &|value| unit.print(value) },
+            ),
             Some(second) => ui.columns(plot.curves.len(), |columns| {
                 let y = Scale { title: &second.parameter, print: &|value| second.print(value) };
                 columns.iter_mut().zip(&plot.curves).for_each(|(ui, curve)| heat_map(ui, plot, curve, &x, &y));
@@ -62,7 +66,7 @@ pub fn show(ui: &mut Ui, plot: &Plot, progress: Option<f64>) {
     });
 }
 
-fn curves(ui: &mut Ui, plot: &Plot, x: &Scale, y: &Scale) {
+fn curves(ui: &mut Ui, plot: &Plot, marks: &[Mark], x: &Scale, y: &Scale) {
     let (style, top, [left, right]) = (ui.ctx().clone(), plot.ceiling(), plot.ranges[0].ends());
     let paint = |ink| theme::paint(ink, theme::shade(&style));
     let label = |words: &str, at: [f64; 2], anchor, ink| {
@@ -99,12 +103,9 @@ fn curves(ui: &mut Ui, plot: &Plot, x: &Scale, y: &Scale) {
                 });
             }
         }
-        let last_knee = plot
-            .marks()
-            .into_iter()
-            .filter(|mark| mark.kind == MarkKind::Knee)
-            .max_by(|one, other| one.at.total_cmp(&other.at));
-        for mark in plot.marks() {
+        let knees = marks.iter().filter(|mark| mark.kind == MarkKind::Knee);
+        let last_knee = knees.max_by(|one, other| one.at.total_cmp(&other.at));
+        for mark in marks {
             let ink = if mark.curves.len() == 1 { Ink::series(mark.curves[0]) } else { Ink::Text };
             let Some(value) = mark.value else {
                 canvas.vline(VLine::new("", mark.at).color(paint(ink)).style(LineStyle::dashed_dense()));
@@ -123,10 +124,10 @@ fn curves(ui: &mut Ui, plot: &Plot, x: &Scale, y: &Scale) {
                 ("crossover", MarkerShape::Circle)
             };
             canvas.points(
-                Points::new(plot.describe(&mark), vec![[mark.at, value]]).color(paint(ink)).shape(shape).radius(5.0),
+                Points::new(plot.describe(mark), vec![[mark.at, value]]).color(paint(ink)).shape(shape).radius(5.0),
             );
             // One label says what all diamonds are.
-            if mark.kind != MarkKind::Knee || last_knee.as_ref() == Some(&mark) {
+            if mark.kind != MarkKind::Knee || last_knee == Some(mark) {
                 canvas.text(label(words, [mark.at, value], Align2::LEFT_TOP, ink));
             }
         }
