@@ -58,7 +58,9 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, sweep: &mut Sweep) {
         id: "sweep".into(),
         wants_focus: false,
     };
-    let saved: Vec<_> = project.saved_sweeps().map(|(id, saved)| (id, saved, saved.label())).collect();
+    // One that varies nothing is a mistake in the file, which the form has no way to show.
+    let saved = project.saved_sweeps().filter(|(_, saved)| !saved.axes.is_empty());
+    let saved: Vec<_> = saved.map(|(id, saved)| (id, saved, saved.label())).collect();
     let own = saved.iter().find(|(_, saved, _)| *saved == sweep).map(|(id, ..)| *id);
     if !saved.is_empty() {
         let unsaved = own.is_none().then_some((None, "Not saved", ""));
