@@ -125,7 +125,7 @@ impl Editor {
             Tab::Requirements => grid::requirements(&results?.requirements),
             Tab::Sweep => self.panels.sweep.live.answer.as_ref()?.as_ref().ok()?.into(),
             Tab::Placeholders => crate::report::inputs::placeholders(document.model()),
-            Tab::Stored => super::panels::stored(&self.workspace)?,
+            Tab::Stored => super::panels::stored::table(&self.workspace)?,
             Tab::Problems => grid::problems(document.problems()),
             Tab::Measures => self.panels.measures.table()?,
             Tab::Details | Tab::Components | Tab::Advice | Tab::Formulas | Tab::OverTime => return None,

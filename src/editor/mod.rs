@@ -10,6 +10,7 @@ mod editing;
 mod export;
 mod files;
 mod fonts;
+mod meanings;
 mod panels;
 mod project;
 #[cfg(feature = "bench")]

@@ -8,6 +8,7 @@ use egui::{Color32, CornerRadius, Frame, Margin, Shadow, Stroke, Style, TextStyl
 pub const COMMAND_KEY: &str = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
 
 pub const BODY: f32 = 13.5;
+pub const SECONDARY: f32 = 13.0;
 pub const SMALL: f32 = 12.0;
 pub const CAPS: f32 = 11.0;
 pub const HEADLINE: f32 = 16.0;

@@ -2,15 +2,15 @@
 
 mod canvases;
 
-use super::Workspace;
 use super::canvas::paint::{self, Transform};
 use super::commands::Command;
 use super::document::Revision;
 use super::panels::nothing;
 use super::project::ProjectCommand;
 use super::theme::{self, MARGIN};
-use super::widgets::{self, Emphasis};
+use super::widgets::{self, Emphasis, GridView};
 use super::worker::{Job, Live};
+use super::{Workspace, meanings};
 use crate::diagram::colour::Ink;
 use crate::report::verdict::provenance;
 use crate::report::{chart, comparison};
@@ -141,8 +141,10 @@ fn figures(ui: &mut Ui, comparison: &Comparison, workspace: &mut Workspace) {
     let (count, runs) = (comparison.designs.len(), &comparison.designs[0].runs);
     // With several scenarios, the means by weight come first.
     let shown = 1 + comparison.designs[0].run_in(workspace.document.choice().scenario);
-    let clicked =
-        widgets::grid(ui, "comparison", &comparison::grid(comparison), &|row| runs.len() > 1 && row / count == shown);
+    let clicked = GridView::new("comparison", &comparison::grid(comparison))
+        .selecting(&|row| runs.len() > 1 && row / count == shown)
+        .explaining(&|_, title| meanings::in_comparison(title))
+        .show(ui);
     let run = clicked.and_then(|row| runs.get((row / count).checked_sub(1)?));
     workspace.commands.extend(run.map(|run| Command::Project(ProjectCommand::ShowScenario(run.choice.scenario))));
 }

@@ -3,7 +3,7 @@
 use super::problems::nothing;
 use crate::diagram::colour::Ink;
 use crate::editor::commands::Command;
-use crate::editor::widgets::{self, Emphasis};
+use crate::editor::widgets::{self, Emphasis, GridView};
 use crate::editor::worker::{Job, Live};
 use crate::editor::{Workspace, theme};
 use crate::formats::aemilia::{Behaviour, Measures};
@@ -89,7 +89,7 @@ impl Panel {
         match (summary, self.table().filter(|table| !table.rows.is_empty())) {
             (Err(words), _) => nothing(ui, &words),
             (_, None) => nothing(ui, "Nothing can happen."),
-            (_, Some(table)) => _ = widgets::grid(ui, "measures", &table, &|_| false),
+            (_, Some(table)) => _ = GridView::new("measures", &table).show(ui),
         }
     }
 

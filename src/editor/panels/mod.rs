@@ -22,6 +22,7 @@ mod property;
 mod requirements;
 mod results;
 mod source;
+pub mod stored;
 mod sweep;
 mod tabs;
 
@@ -215,14 +216,6 @@ pub fn on_canvas(ui: &mut Ui, canvas: &egui::Response, editor: &mut Editor) {
     egui::Popup::context_menu(canvas).style(menu::roomy).show(|ui| menu::show(ui, menu::for_selection(editor), editor));
 }
 
-pub fn stored(super::Workspace { document, analysis, .. }: &super::Workspace) -> Option<crate::report::grid::Grid> {
-    let results = analysis.results().filter(|_| !analysis.is_stale_for(document))?;
-    Some(
-        crate::report::stored::grid(&document.origin.as_ref()?.stored, document.model(), results)
-            .without_empty_columns(),
-    )
-}
-
 fn tables(ui: &mut Ui, workspace: &mut super::Workspace, state: &mut State) {
     if workspace.document.is_blank() && state.tab == Tab::Results {
         return;
@@ -248,10 +241,7 @@ fn tables(ui: &mut Ui, workspace: &mut super::Workspace, state: &mut State) {
             }
             Tab::Problems => problems::show(ui, workspace).into_iter().for_each(|span| state.source.reveal(&span)),
             Tab::Measures => state.measures.show(ui, workspace),
-            Tab::Stored => match stored(workspace).filter(|table| !table.rows.is_empty()) {
-                Some(table) => _ = super::widgets::grid(ui, "stored", &table, &|_| false),
-                None => nothing(ui, "The file's own results appear here beside ours, once the design is solved."),
-            },
+            Tab::Stored => stored::show(ui, workspace),
             Tab::Placeholders => state.placeholders.show(ui, workspace),
             Tab::Requirements => requirements::show(ui, workspace),
             Tab::Advice => state.advice.show(ui, workspace),

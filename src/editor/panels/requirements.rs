@@ -1,9 +1,9 @@
 //! The requirements with their findings. Selecting one opens it in the inspector.
 
-use crate::editor::Workspace;
 use crate::editor::commands::Command;
 use crate::editor::project::ProjectCommand;
-use crate::editor::widgets::{self, Emphasis};
+use crate::editor::widgets::{self, Emphasis, GridView};
+use crate::editor::{Workspace, meanings};
 use crate::model::Id;
 use crate::report::grid::{self, Cell, Tone};
 use egui::Ui;
@@ -42,10 +42,17 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
         }
     });
     if ids.is_empty() {
-        super::nothing(ui, "A requirement is a limit on any result, such as a response time.");
-    } else if let Some(row) = widgets::grid(ui, "requirements", &table.without_empty_columns(), &|row| {
-        workspace.selection.contains(&ids[row])
-    }) {
+        return super::nothing(ui, "A requirement is a limit on any result, such as a response time.");
+    }
+    let meaning = |row: usize, title: &str| {
+        let judgement = judgements.iter().find(|judgement| judgement.id == ids[row] && title == "Figure")?;
+        Some(meanings::of_measure(judgement.measure))
+    };
+    let clicked = GridView::new("requirements", &table.without_empty_columns())
+        .selecting(&|row| workspace.selection.contains(&ids[row]))
+        .explaining(&meaning)
+        .show(ui);
+    if let Some(row) = clicked {
         workspace.select([ids[row]]);
     }
 }

@@ -163,3 +163,48 @@ fn compare_counts_the_wait_in_a_components_own_buffer() {
     session.select("Api in Base");
     assert!(session.says("Api: 50%, 5/s, 200 ms"));
 }
+
+impl Session {
+    /// Whether pointing somewhere along the row brings up these words.
+    fn explains(&mut self, row: &str, words: &str) -> bool {
+        let row = self.harness.get_by_label_contains(row).rect();
+        (0..(row.width() / 30.0) as usize).any(|step| {
+            self.move_to(row.left_center() + vec2(30.0 * step as f32, 0.0));
+            self.settle();
+            self.says(words)
+        })
+    }
+}
+
+#[test]
+fn the_figures_of_requirements_and_of_a_comparison_explain_themselves() {
+    let mut session = Session::showing(SERVER);
+    session.press("Requirements");
+    session.press("+ Add requirement");
+    session.finish_solving();
+    assert!(session.explains(", Met, 200 ms", "Figure: 200 ms\nHow long a finished request"));
+    session.press("Compare");
+    session.wait_until(|editor| !editor.compare.live.is_running());
+    assert!(session.explains("Meets 1 of 1, 200 ms", "Response time: 200 ms\nHow long a finished request"));
+}
+
+#[test]
+fn every_column_of_figures_has_a_meaning() {
+    let mut session = Session::shop();
+    let (project, results) = (session.workspace().document.project().clone(), session.results().clone());
+    let comparison = crate::compare(std::slice::from_ref(&project), &Default::default(), &()).unwrap();
+    for heading in crate::report::comparison::grid(&comparison).headings {
+        assert_eq!(meanings::in_comparison(&heading.title).is_some(), heading.is_figures, "{}", heading.title);
+    }
+    for heading in crate::report::stored::grid(&[], &project, &results).headings {
+        assert_eq!(meanings::beside_stored(&heading.title).is_some(), heading.is_figures, "{}", heading.title);
+    }
+}
+
+#[test]
+fn a_saved_sweep_that_varies_nothing_is_not_offered() {
+    let mut session = Session::showing(&SERVER.replace("nodes:", "sweeps: [(vary: [])], nodes:"));
+    session.press("Sweep");
+    assert!(session.harness.query_by_role_and_label(Role::ComboBox, "Vary").is_some());
+    assert!(session.harness.query_by_role_and_label(Role::ComboBox, "Saved").is_none());
+}

@@ -6,7 +6,7 @@ pub mod plot;
 mod slider;
 
 pub use field::{Field, Reading, focus_and_select, optional_reading, quantity_reading, sentence, text_edit};
-pub use grid::grid;
+pub use grid::GridView;
 pub use slider::slider;
 
 use super::canvas::paint::{self, Transform};

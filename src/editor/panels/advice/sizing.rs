@@ -6,7 +6,7 @@ use crate::editor::Workspace;
 use crate::editor::commands::Command;
 use crate::editor::panels::inspector::{Choice, Form};
 use crate::editor::project::ProjectCommand;
-use crate::editor::widgets::{self, Emphasis};
+use crate::editor::widgets::{self, Emphasis, GridView};
 use crate::quantity::{Expect, Quantity};
 use crate::report::advice::{findings, sizes};
 use crate::study::advice::{Advice, AdvicePlan, BufferTarget, Sizing};
@@ -58,9 +58,8 @@ fn cheapest(ui: &mut Ui, workspace: &mut Workspace, sizing: &Sizing) {
         [("sizes", sizes(sizing)), ("findings", findings(sizing))].into_iter().filter(|(_, grid)| !grid.rows.is_empty())
     {
         let height = (grid.rows.len() + 1) as f32 * crate::editor::theme::ROW + 4.0;
-        let clicked = ui
-            .allocate_ui([ui.available_width(), height].into(), |ui| widgets::grid(ui, salt, &grid, &|_| false))
-            .inner;
+        let clicked =
+            ui.allocate_ui([ui.available_width(), height].into(), |ui| GridView::new(salt, &grid).show(ui)).inner;
         if let Some(id) = clicked.and_then(|row| workspace.model().find(&grid.rows[row][0].text)) {
             workspace.reveal([id]);
         }

@@ -1,7 +1,7 @@
 //! The fields of scenarios and requirements.
 
 use super::form::{Choice, Form};
-use crate::editor::widgets;
+use crate::editor::{meanings, widgets};
 use crate::model::{Measure, Model, Parameter, Requirement, Scenario};
 use crate::quantity::Expect;
 
@@ -43,7 +43,7 @@ pub fn requirement(form: &mut Form, requirement: &mut Requirement) {
     let model = form.model;
     optional_name(form, "In", scenario, "Every scenario", &model.scenario_names());
     if *own == Measure::MaxLoadFactor {
-        widgets::remark(form.ui, "How many times the Sources' rates can be multiplied before a queue grows for ever.");
+        widgets::remark(form.ui, meanings::of_measure(*own));
     }
 }
 
