@@ -12,13 +12,23 @@ pub const SECONDARY: f32 = 13.0;
 pub const SMALL: f32 = 12.0;
 pub const CAPS: f32 = 11.0;
 pub const HEADLINE: f32 = 16.0;
+pub const GREETING: f32 = 20.0;
 
 pub const ROW: f32 = 28.0;
 pub const RADIUS: u8 = 6;
 pub const MARGIN: i8 = 16;
 pub const PALETTE_WIDTH: f32 = 184.0;
 pub const SIDE_WIDTH: f32 = 340.0;
+pub const SOURCE_WIDTH: f32 = 600.0;
 pub const LABEL_WIDTH: f32 = 96.0;
+pub const MENU_BAR_HEIGHT: f32 = 36.0;
+pub const TOOL_BAR_HEIGHT: f32 = 46.0;
+pub const STATUS_HEIGHT: f32 = 28.0;
+/// Of the buttons, tabs and lists in the tool bar.
+pub const TOOL_HEIGHT: f32 = 30.0;
+
+/// Lighter than that of a dialog, so that the drawing can still be read.
+pub const LAUNCHER_BACKDROP: Color32 = Color32::from_black_alpha(40);
 
 pub fn paint(ink: Ink, shade: Shade) -> Color32 {
     let [red, green, blue] = ink.rgb(shade);

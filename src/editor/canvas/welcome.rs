@@ -46,7 +46,7 @@ impl Welcome {
         let line = |y: f32| {
             Rect::from_center_size(pos2(block.center().x, block.top() + y), vec2(viewport.width() - GAP, 24.0))
         };
-        put_text(ui, line(14.0), Align::Center, "How will your design perform?", 20.0, true, Ink::Text);
+        put_text(ui, line(14.0), Align::Center, "How will your design perform?", theme::GREETING, true, Ink::Text);
         put_text(
             ui,
             line(44.0),

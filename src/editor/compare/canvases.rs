@@ -240,7 +240,7 @@ impl Canvases {
             None => (read(Measure::ResponseTime).unwrap_or_default(), Ink::Muted),
         };
         let used =
-            put_text(ui, words.with_min_x(title.right() + 12.0), Align::Max, &reading, theme::BODY - 0.5, false, ink);
+            put_text(ui, words.with_min_x(title.right() + 12.0), Align::Max, &reading, theme::SECONDARY, false, ink);
         ui.interact(used, egui::Id::new(("reading", place)), Sense::hover())
             .widget_info(|| WidgetInfo::labeled(WidgetType::Label, true, &reading));
     }

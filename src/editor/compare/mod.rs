@@ -116,7 +116,7 @@ fn verdict(ui: &mut Ui, comparison: &Comparison) {
     let ink = if comparison.best.is_some() || !comparison.tied.is_empty() { Ink::Text } else { Ink::Error };
     ui.add(Label::new(widgets::strong(ui, &comparison.verdict, theme::HEADLINE, ink)).wrap());
     if !comparison.notes.is_empty() {
-        ui.add(Label::new(widgets::text(ui, comparison.notes.join(" "), theme::BODY - 0.5, Ink::Muted)).wrap());
+        ui.add(Label::new(widgets::text(ui, comparison.notes.join(" "), theme::SECONDARY, Ink::Muted)).wrap());
     }
 }
 

@@ -16,7 +16,7 @@ pub const MENU: &[&[Command]] = &[
 ];
 
 pub fn tabs(ui: &mut Ui, editor: &mut Editor) {
-    let (title, _) = ui.allocate_exact_size(vec2(theme::PALETTE_WIDTH - 20.0, 30.0), Sense::hover());
+    let (title, _) = ui.allocate_exact_size(vec2(theme::PALETTE_WIDTH - 20.0, theme::TOOL_HEIGHT), Sense::hover());
     put_text(ui, title, Align::Min, "Alternatives", theme::BODY, false, Ink::Muted);
     let document = &editor.workspace.document;
     let has_error = |design: Option<Id>| {
@@ -49,8 +49,10 @@ pub fn tabs(ui: &mut Ui, editor: &mut Editor) {
 }
 
 fn tab(ui: &mut Ui, text: &str, label: &str, is_open: bool, has_error: bool) -> Response {
-    let (rect, response) = ui
-        .allocate_exact_size(vec2(widgets::width(ui, text, theme::BODY, true).min(220.0) + 26.0, 30.0), Sense::click());
+    let (rect, response) = ui.allocate_exact_size(
+        vec2(widgets::width(ui, text, theme::BODY, true).min(220.0) + 26.0, theme::TOOL_HEIGHT),
+        Sense::click(),
+    );
     response.widget_info(|| WidgetInfo::selected(WidgetType::Button, true, is_open, label));
     if is_open || response.hovered() || response.has_focus() {
         ui.painter().rect_filled(rect, theme::RADIUS, colour(ui, if is_open { Ink::AccentWash } else { Ink::Shade }));
@@ -67,12 +69,12 @@ fn tab(ui: &mut Ui, text: &str, label: &str, is_open: bool, has_error: bool) -> 
 /// In a layout that runs from right to left.
 pub fn scenarios(ui: &mut Ui, workspace: &mut Workspace) {
     let (project, chosen) = (workspace.document.project(), workspace.document.choice().scenario);
-    ui.spacing_mut().interact_size.y = 30.0;
+    ui.spacing_mut().interact_size.y = theme::TOOL_HEIGHT;
     let combo = ComboBox::from_id_salt("scenario")
         .selected_text(chosen.map_or("None", |id| project.name_of(id)))
         .width(130.0)
         .truncate();
-    let list = ui.allocate_ui(vec2(130.0, 30.0), |ui| {
+    let list = ui.allocate_ui(vec2(130.0, theme::TOOL_HEIGHT), |ui| {
         combo.icon(|ui, rect, _, _| widgets::chevron(ui, rect.center(), 1.0)).show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             ui.set_min_width(200.0);

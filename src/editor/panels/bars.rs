@@ -26,8 +26,9 @@ pub fn tools(ui: &mut Ui, editor: &mut Editor) {
             .fill(theme::colour(ui, Ink::Accent))
             .stroke(Stroke::NONE);
         let keys = Command::Solve.shortcut().map(|keys| ui.ctx().format_shortcut(&keys)).unwrap_or_default();
-        let solve =
-            ui.add_sized([96.0, 30.0], solve).on_hover_text(format!("Work out the best answer there is ({keys})"));
+        let solve = ui
+            .add_sized([96.0, theme::TOOL_HEIGHT], solve)
+            .on_hover_text(format!("Work out the best answer there is ({keys})"));
         widgets::name(&solve, "Solve");
         if solve.clicked() {
             workspace.commands.push(Command::Solve);

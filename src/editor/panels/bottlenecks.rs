@@ -24,7 +24,7 @@ const LEAST_HEIGHT: f32 = 244.0;
 
 fn statement(ui: &mut Ui, headline: &str, detail: &str, ink: Ink) {
     ui.add(Label::new(widgets::strong(ui, headline, theme::HEADLINE, ink)).wrap());
-    ui.add(Label::new(widgets::text(ui, detail, theme::BODY - 0.5, Ink::Muted)).wrap());
+    ui.add(Label::new(widgets::text(ui, detail, theme::SECONDARY, Ink::Muted)).wrap());
 }
 
 pub fn show(ui: &mut Ui, workspace: &mut Workspace) {

@@ -105,8 +105,8 @@ impl Panel {
 fn reading(ui: &mut Ui, label: &str, text: &str, meaning: &str) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 18.0), Sense::hover());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, format!("{label}: {text}")));
-    let used = widgets::put_text(ui, rect, Align::Max, text, theme::BODY - 0.5, false, Ink::Text);
-    widgets::put_text(ui, rect.with_max_x(used.left() - 8.0), Align::Min, label, theme::BODY - 0.5, false, Ink::Muted);
+    let used = widgets::put_text(ui, rect, Align::Max, text, theme::SECONDARY, false, Ink::Text);
+    widgets::put_text(ui, rect.with_max_x(used.left() - 8.0), Align::Min, label, theme::SECONDARY, false, Ink::Muted);
     response.on_hover_text(meaning);
 }
 

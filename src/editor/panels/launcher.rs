@@ -157,10 +157,7 @@ impl Launcher {
     pub fn show(&mut self, context: &Context, workspace: &mut Workspace) -> bool {
         let area = Modal::default_area("launcher area".into()).anchor(Align2::CENTER_TOP, [0.0, 110.0]);
         let frame = widgets::dialog_frame(context).inner_margin(Margin::same(10));
-        let modal = Modal::new("launcher area".into())
-            .area(area)
-            .frame(frame)
-            .backdrop_color(egui::Color32::from_black_alpha(40));
+        let modal = Modal::new("launcher area".into()).area(area).frame(frame).backdrop_color(theme::LAUNCHER_BACKDROP);
         let modal = modal.show(context, |ui| self.contents(ui));
         let stays = modal.inner.is_none() && !modal.should_close();
         match modal.inner {

@@ -24,7 +24,7 @@ pub struct Panel {
 }
 
 fn paragraph(ui: &mut Ui, words: &str) {
-    ui.add(Label::new(widgets::text(ui, words, theme::BODY - 0.5, Ink::Muted)).wrap());
+    ui.add(Label::new(widgets::text(ui, words, theme::SECONDARY, Ink::Muted)).wrap());
 }
 
 impl Panel {
@@ -135,7 +135,7 @@ impl Panel {
             paragraph(ui, &node.notes);
             for problem in workspace.document.problems().iter().filter(|problem| problem.subjects.contains(id)) {
                 ui.add_space(6.0);
-                ui.add(Label::new(widgets::text(ui, &problem.message, theme::BODY - 0.5, Ink::Error)).wrap());
+                ui.add(Label::new(widgets::text(ui, &problem.message, theme::SECONDARY, Ink::Error)).wrap());
                 paragraph(ui, &problem.hint);
             }
         }

@@ -36,7 +36,6 @@ use egui::{Frame, Margin, Panel, ScrollArea, Ui};
 
 /// The height of a window whose side panel can show the advice and the inspector together.
 const ROOM_FOR_ALL: f32 = 1150.0;
-const SOURCE_WIDTH: f32 = 600.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Tab {
@@ -141,9 +140,18 @@ impl State {
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    Panel::top("top").frame(theme::panel(ui, 8, 0)).exact_size(36.0).show(ui, |ui| bars::top(ui, editor));
-    Panel::top("tools").frame(theme::panel(ui, MARGIN, 0)).exact_size(46.0).show(ui, |ui| bars::tools(ui, editor));
-    Panel::bottom("status").frame(theme::panel(ui, MARGIN, 0)).exact_size(28.0).show(ui, |ui| bars::status(ui, editor));
+    Panel::top("top")
+        .frame(theme::panel(ui, 8, 0))
+        .exact_size(theme::MENU_BAR_HEIGHT)
+        .show(ui, |ui| bars::top(ui, editor));
+    Panel::top("tools")
+        .frame(theme::panel(ui, MARGIN, 0))
+        .exact_size(theme::TOOL_BAR_HEIGHT)
+        .show(ui, |ui| bars::tools(ui, editor));
+    Panel::bottom("status")
+        .frame(theme::panel(ui, MARGIN, 0))
+        .exact_size(theme::STATUS_HEIGHT)
+        .show(ui, |ui| bars::status(ui, editor));
     if editor.compare.is_open() || editor.panels.tab != Tab::Sweep {
         editor.panels.sweep.live.rest();
     }
@@ -205,7 +213,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     tables(ui, workspace, state);
     if state.source.is_open {
         let widest = (ui.available_width() - 240.0).max(260.0);
-        let panel = Panel::left("source").frame(theme::panel(ui, 0, 0)).default_size(SOURCE_WIDTH.min(widest));
+        let panel = Panel::left("source").frame(theme::panel(ui, 0, 0)).default_size(theme::SOURCE_WIDTH.min(widest));
         panel.resizable(true).size_range(260.0..=widest).show(ui, |ui| state.source.show(ui, workspace));
     }
 }

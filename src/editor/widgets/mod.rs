@@ -59,7 +59,7 @@ pub fn button(ui: &mut Ui, label: &str, emphasis: Emphasis) -> Response {
         Emphasis::Plain => centred(label.into()),
         Emphasis::Quiet => {
             return ui
-                .add(Button::new(text(ui, label, theme::BODY - 0.5, Ink::Accent)).frame(false))
+                .add(Button::new(text(ui, label, theme::SECONDARY, Ink::Accent)).frame(false))
                 .on_hover_cursor(egui::CursorIcon::PointingHand);
         }
     };

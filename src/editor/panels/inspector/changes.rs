@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, only: Option<Id>) {
             widgets::name(&revert, &format!("Revert: {words}"));
             reverted = reverted.take().or_else(|| revert.clicked().then(|| project.reverting(id, delta)));
             let text =
-                widgets::text(ui, &words, theme::BODY - 0.5, if subject.is_some() { Ink::Text } else { Ink::Error });
+                widgets::text(ui, &words, theme::SECONDARY, if subject.is_some() { Ink::Text } else { Ink::Error });
             let label = ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 ui.add(Label::new(text).truncate().sense(Sense::click()))
             });

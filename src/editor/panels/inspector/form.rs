@@ -30,7 +30,7 @@ impl Form<'_> {
     pub fn row<R>(&mut self, label: &str, control: impl FnOnce(&mut Ui) -> R) -> R {
         let row = self.ui.horizontal_top(|ui| {
             let (rect, _) = ui.allocate_exact_size(vec2(theme::LABEL_WIDTH - 8.0, theme::ROW), Sense::hover());
-            put_text(ui, rect, Align::Min, label, theme::BODY - 0.5, false, Ink::Muted);
+            put_text(ui, rect, Align::Min, label, theme::SECONDARY, false, Ink::Muted);
             ui.vertical(control).inner
         });
         row.inner
@@ -139,7 +139,7 @@ impl Form<'_> {
 
     /// Rows that are folded away unless they hold something.
     pub fn fold(&mut self, title: &str, in_use: bool, contents: impl FnOnce(&mut Form)) {
-        let header = CollapsingHeader::new(widgets::text(self.ui, title, theme::BODY - 0.5, Ink::Muted))
+        let header = CollapsingHeader::new(widgets::text(self.ui, title, theme::SECONDARY, Ink::Muted))
             .id_salt(self.id.with(title))
             .default_open(in_use);
         let (model, parameters, id) = (self.model, self.parameters, self.id.with(title));

@@ -194,7 +194,7 @@ fn obstacles(ui: &mut Ui, format: Format, refusal: &Inexpressible) {
     ui.add(Label::new(widgets::strong(ui, headline, theme::HEADLINE, Ink::Text)).wrap());
     ScrollArea::vertical().id_salt("obstacles").auto_shrink(false).show(ui, |ui| {
         for obstacle in refusal.obstacles.iter().take(100) {
-            ui.add(Label::new(widgets::text(ui, obstacle, theme::BODY - 0.5, Ink::Muted)).wrap());
+            ui.add(Label::new(widgets::text(ui, obstacle, theme::SECONDARY, Ink::Muted)).wrap());
         }
     });
 }
