@@ -8,7 +8,7 @@ use crate::diagram::{Diagram, Subject};
 use crate::editor::Workspace;
 use crate::editor::commands::Command;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::formats::examples::{EXAMPLES, Example};
 use crate::model::{Element, Model};
 use egui::{Align, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType, pos2, vec2};
@@ -46,15 +46,13 @@ impl Welcome {
         let line = |y: f32| {
             Rect::from_center_size(pos2(block.center().x, block.top() + y), vec2(viewport.width() - GAP, 24.0))
         };
-        put_text(ui, line(14.0), Align::Center, "How will your design perform?", theme::GREETING, true, Ink::Text);
+        put_text(ui, line(14.0), Align::Center, "How will your design perform?", Pen::bold(theme::GREETING, Ink::Text));
         put_text(
             ui,
             line(44.0),
             Align::Center,
             "Drag a Source and a Component here from the left, then drag from the dot of one to the other.",
-            theme::BODY,
-            false,
-            Ink::Muted,
+            Pen::plain(theme::BODY, Ink::Muted),
         );
         if !recent.is_empty() {
             workspace.commands.extend(recent_files(ui, line(84.0), recent).map(Command::OpenRecent));
@@ -65,18 +63,14 @@ impl Welcome {
             line(introduction - 20.0).with_min_x(middle + 2.0),
             Align::Min,
             "or start from an example:",
-            theme::BODY,
-            false,
-            Ink::Muted,
+            Pen::plain(theme::BODY, Ink::Muted),
         );
         let link = put_text(
             ui,
             line(introduction - 20.0).with_max_x(middle - 2.0),
             Align::Max,
             "Open a file",
-            theme::BODY,
-            false,
-            Ink::Accent,
+            Pen::plain(theme::BODY, Ink::Accent),
         );
         let link = ui.interact(link, "open a file".into(), Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
         link.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, "Open a file"));
@@ -95,8 +89,8 @@ impl Welcome {
             let caption = |above: f32| {
                 Rect::from_center_size(card.center_bottom() - vec2(0.0, above), vec2(card.width() - 20.0, 18.0))
             };
-            put_text(ui, caption(34.0), Align::Min, example.title, theme::BODY, true, Ink::Text);
-            put_text(ui, caption(16.0), Align::Min, example.lesson, theme::SMALL - 0.5, false, Ink::Muted);
+            put_text(ui, caption(34.0), Align::Min, example.title, Pen::bold(theme::BODY, Ink::Text));
+            put_text(ui, caption(16.0), Align::Min, example.lesson, Pen::plain(theme::SMALL - 0.5, Ink::Muted));
             if response.clicked() {
                 workspace.commands.push(Command::OpenExample(index));
             }
@@ -112,13 +106,13 @@ fn recent_files(ui: &Ui, row: Rect, recent: &[PathBuf]) -> Option<usize> {
     let total = |widths: &[f32]| widths.iter().map(|width| width + 8.0).sum::<f32>() + 60.0;
     while total(&widths) > row.width() && widths.pop().is_some() {}
     let mut left = row.center().x - total(&widths) / 2.0;
-    put_text(ui, row.with_min_x(left), Align::Min, "Recent", theme::BODY, false, Ink::Muted);
+    put_text(ui, row.with_min_x(left), Align::Min, "Recent", Pen::plain(theme::BODY, Ink::Muted));
     left += 60.0;
     let mut chosen = None;
     for (place, (path, width)) in recent.iter().zip(widths).enumerate() {
         let card = row.with_min_x(left).with_max_x(left + width).expand2(vec2(0.0, 3.0));
         let response = card_button(ui, card, egui::Id::new(("recent", place)), &name(path));
-        put_text(ui, card.shrink(8.0), Align::Center, &name(path), theme::BODY, false, Ink::Text);
+        put_text(ui, card.shrink(8.0), Align::Center, &name(path), Pen::plain(theme::BODY, Ink::Text));
         chosen = chosen.or(response.on_hover_text(path.display().to_string()).clicked().then_some(place));
         left += width + 8.0;
     }

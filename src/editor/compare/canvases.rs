@@ -12,7 +12,7 @@ use crate::editor::commands::Command;
 use crate::editor::document::Revision;
 use crate::editor::project::ProjectCommand;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::model::{Choice, Element, Id, Measure, Model};
 use crate::report::table::Unit;
 use crate::study::{Comparison, Results};
@@ -215,7 +215,7 @@ impl Canvases {
             painter.circle_filled(words.left_center() + vec2(5.0, 0.0), 5.0, colour(ui, Ink::series(place)));
             words.min.x += 17.0;
         }
-        let title = put_text(ui, words, Align::Min, &pane.title, theme::BODY, true, Ink::Text);
+        let title = put_text(ui, words, Align::Min, &pane.title, Pen::bold(theme::BODY, Ink::Text));
         let Some(results) = &pane.results else { return };
         let read = |measure| {
             // Without its buffer, a component would look faster here than on its own box, and than one that has none.
@@ -239,8 +239,13 @@ impl Canvases {
             }
             None => (read(Measure::ResponseTime).unwrap_or_default(), Ink::Muted),
         };
-        let used =
-            put_text(ui, words.with_min_x(title.right() + 12.0), Align::Max, &reading, theme::SECONDARY, false, ink);
+        let used = put_text(
+            ui,
+            words.with_min_x(title.right() + 12.0),
+            Align::Max,
+            &reading,
+            Pen::plain(theme::SECONDARY, ink),
+        );
         ui.interact(used, egui::Id::new(("reading", place)), Sense::hover())
             .widget_info(|| WidgetInfo::labeled(WidgetType::Label, true, &reading));
     }

@@ -2,7 +2,7 @@
 
 use crate::diagram::colour::Ink;
 use crate::editor::theme;
-use crate::editor::widgets::{self, Emphasis};
+use crate::editor::widgets::{self, Emphasis, Pen};
 use crate::formats::Format;
 use egui::{Align, Context, Key, Layout, Modal, ScrollArea, Ui};
 use std::path::{Path, PathBuf};
@@ -244,9 +244,7 @@ impl Picker {
                     row.rect.shrink2([8.0, 0.0].into()),
                     Align::Min,
                     &label,
-                    theme::BODY,
-                    !entry.is_file,
-                    Ink::Text,
+                    Pen::plain(theme::BODY, Ink::Text).bold_if(!entry.is_file),
                 );
                 if row.clicked() && entry.is_file {
                     let extends = self.purpose.takes_several()

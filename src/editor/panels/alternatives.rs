@@ -5,7 +5,7 @@ use crate::diagram::colour::Ink;
 use crate::editor::commands::Command::{self, Project};
 use crate::editor::project::ProjectCommand::*;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::editor::{Editor, Workspace};
 use crate::model::Id;
 use egui::{Align, ComboBox, Response, ScrollArea, Sense, Ui, WidgetInfo, WidgetType, vec2};
@@ -17,7 +17,7 @@ pub const MENU: &[&[Command]] = &[
 
 pub fn tabs(ui: &mut Ui, editor: &mut Editor) {
     let (title, _) = ui.allocate_exact_size(vec2(theme::PALETTE_WIDTH - 20.0, theme::TOOL_HEIGHT), Sense::hover());
-    put_text(ui, title, Align::Min, "Alternatives", theme::BODY, false, Ink::Muted);
+    put_text(ui, title, Align::Min, "Alternatives", Pen::plain(theme::BODY, Ink::Muted));
     let document = &editor.workspace.document;
     let has_error = |design: Option<Id>| {
         document.problems().iter().any(|problem| {
@@ -62,7 +62,7 @@ fn tab(ui: &mut Ui, text: &str, label: &str, is_open: bool, has_error: bool) -> 
         () if is_open => Ink::Accent,
         () => Ink::Muted,
     };
-    put_text(ui, rect.shrink2(vec2(10.0, 0.0)), Align::Center, text, theme::BODY, is_open, ink);
+    put_text(ui, rect.shrink2(vec2(10.0, 0.0)), Align::Center, text, Pen::plain(theme::BODY, ink).bold_if(is_open));
     response
 }
 
@@ -86,7 +86,7 @@ pub fn scenarios(ui: &mut Ui, workspace: &mut Workspace) {
             let clicked = entries.chain(actions.map(|command| (command, command.label(), false, Ink::Accent))).filter(
                 |(_, name, is_chosen, ink)| {
                     let row = widgets::row(ui, name, *is_chosen);
-                    put_text(ui, row.rect.shrink2(vec2(8.0, 0.0)), Align::Min, name, theme::BODY, false, *ink);
+                    put_text(ui, row.rect.shrink2(vec2(8.0, 0.0)), Align::Min, name, Pen::plain(theme::BODY, *ink));
                     row.clicked()
                 },
             );

@@ -4,7 +4,7 @@ use super::{alternatives, menu};
 use crate::diagram::colour::Ink;
 use crate::editor::analysis::Status;
 use crate::editor::commands::Command;
-use crate::editor::widgets::{self, Emphasis, put_text};
+use crate::editor::widgets::{self, Emphasis, Pen, put_text};
 use crate::editor::{Editor, theme};
 use crate::report::verdict::provenance;
 use egui::{Align, Button, Layout, Rect, Stroke, Ui, UiBuilder, vec2};
@@ -12,7 +12,7 @@ use egui::{Align, Button, Layout, Rect, Stroke, Ui, UiBuilder, vec2};
 pub fn top(ui: &mut Ui, editor: &mut Editor) {
     let bar = ui.max_rect();
     let title = Rect::from_center_size(bar.center(), vec2((bar.width() - 760.0).max(120.0), bar.height()));
-    put_text(ui, title, Align::Center, &editor.workspace.document.title(), theme::BODY, false, Ink::Muted);
+    put_text(ui, title, Align::Center, &editor.workspace.document.title(), Pen::plain(theme::BODY, Ink::Muted));
     ui.scope_builder(UiBuilder::new().max_rect(bar.shrink2(vec2(0.0, 5.0))), |ui| menu::bar(ui, editor));
 }
 
@@ -92,8 +92,8 @@ pub fn status(ui: &mut Ui, editor: &Editor) {
         editor.workspace.notice.as_deref().unwrap_or(hint)
     };
     let bar = ui.max_rect();
-    let used = put_text(ui, bar, Align::Max, &summary, theme::SMALL, false, Ink::Muted);
+    let used = put_text(ui, bar, Align::Max, &summary, Pen::plain(theme::SMALL, Ink::Muted));
     ui.interact(used, "status".into(), egui::Sense::hover())
         .widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, &summary));
-    put_text(ui, bar.with_max_x(used.left() - 24.0), Align::Min, hint, theme::SMALL, false, Ink::Muted);
+    put_text(ui, bar.with_max_x(used.left() - 24.0), Align::Min, hint, Pen::plain(theme::SMALL, Ink::Muted));
 }

@@ -6,7 +6,7 @@ use crate::diagram::geometry::{Area, point};
 use crate::diagram::{Load, heat, shape};
 use crate::editor::analysis::Status;
 use crate::editor::commands::Command;
-use crate::editor::widgets::{self, Emphasis, put_text};
+use crate::editor::widgets::{self, Emphasis, Pen, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::Id;
 use crate::quantity::print;
@@ -124,7 +124,7 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
             widgets::row(ui, &format!("{name}: {reading}"), id.is_some_and(|id| workspace.selection.contains(&id)));
         chosen = chosen.or(id.filter(|_| response.clicked()));
         let rect = response.rect.shrink2(vec2(6.0, 0.0));
-        put_text(ui, rect, Align::Max, reading, theme::BODY, true, ink);
+        put_text(ui, rect, Align::Max, reading, Pen::bold(theme::BODY, ink));
         response.on_hover_text(meaning);
         rect
     };
@@ -160,7 +160,7 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
             &format!("{about}{}", Unit::Time.figure(workload.response_time)),
             table::RESPONSE_TIME.meaning,
         );
-        put_text(ui, rect.with_max_x(rect.right() - 120.0), Align::Min, name, theme::BODY, false, ink);
+        put_text(ui, rect.with_max_x(rect.right() - 120.0), Align::Min, name, Pen::plain(theme::BODY, ink));
     }
     if let Some(worst) = results.requirements.iter().map(|judgement| judgement.finding).max().filter(|_| !stale) {
         ui.add_space(12.0);
@@ -186,7 +186,7 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
 
 fn load_row(ui: &Ui, rect: Rect, name: &str, load: Load, heat: Heat, ink: Ink) {
     let start = rect.left() + (rect.width() * 0.5).max(128.0);
-    put_text(ui, rect.with_max_x(start - 8.0), Align::Min, name, theme::BODY, false, ink);
+    put_text(ui, rect.with_max_x(start - 8.0), Align::Min, name, Pen::plain(theme::BODY, ink));
     let bar = Area::at(point(start, rect.center().y - 4.5), rect.right() - start, 9.0);
     widgets::put_shapes(ui, &shape::load_bar(bar, load, heat, Ink::Shade));
 }

@@ -2,7 +2,7 @@
 
 use super::property::{COST, Property, REPLICAS, TIME};
 use crate::diagram::colour::{Heat, Ink};
-use crate::editor::widgets::{self, Field, Reading, put_text};
+use crate::editor::widgets::{self, Field, Pen, Reading, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::{Edit, Id, Model};
 use crate::quantity::print;
@@ -70,7 +70,7 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace) {
     ui.horizontal(|ui| {
         for title in std::iter::once("Component").chain(COLUMNS.map(|own| own.label)).chain([UTILIZATION.title]) {
             let (rect, _) = ui.allocate_exact_size(vec2(width.min(ui.available_width()), 22.0), Sense::hover());
-            put_text(ui, rect.shrink2(vec2(9.0, 0.0)), Align::Min, title, theme::SMALL, true, Ink::Muted);
+            put_text(ui, rect.shrink2(vec2(9.0, 0.0)), Align::Min, title, Pen::bold(theme::SMALL, Ink::Muted));
         }
     });
     ScrollArea::vertical().id_salt("components").auto_shrink(false).show_rows(
@@ -126,7 +126,13 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, id: Id, width: f32) {
     for (property, column) in COLUMNS.into_iter().zip(1..) {
         let Some(text) = property.text(element) else {
             let (rect, _) = ui.allocate_exact_size(vec2(width, FIELD_HEIGHT), Sense::hover());
-            put_text(ui, rect.shrink2(vec2(9.0, 0.0)), Align::Min, "In the inspector", theme::BODY, false, Ink::Muted);
+            put_text(
+                ui,
+                rect.shrink2(vec2(9.0, 0.0)),
+                Align::Min,
+                "In the inspector",
+                Pen::plain(theme::BODY, Ink::Muted),
+            );
             continue;
         };
         let default = match property.label {
@@ -149,9 +155,7 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, id: Id, width: f32) {
         rect.shrink2(vec2(9.0, 0.0)),
         Align::Min,
         &format!("{about}{}", Unit::Fraction.figure(figure)),
-        theme::BODY,
-        workspace.selection.contains(&id),
-        ink,
+        Pen::plain(theme::BODY, ink).bold_if(workspace.selection.contains(&id)),
     );
     response.on_hover_text(UTILIZATION.meaning);
     edit.into_iter().for_each(|edit| workspace.document.apply(edit));

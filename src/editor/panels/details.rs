@@ -5,7 +5,7 @@ use super::nothing;
 use crate::diagram::colour::Ink;
 use crate::editor::document::Revision;
 use crate::editor::widgets::plot::{self, Scale};
-use crate::editor::widgets::{self, Reading};
+use crate::editor::widgets::{self, Pen, Reading};
 use crate::editor::worker::{Job, Live};
 use crate::editor::{Workspace, theme};
 use crate::quantity::print;
@@ -105,8 +105,14 @@ impl Panel {
 fn reading(ui: &mut Ui, label: &str, text: &str, meaning: &str) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 18.0), Sense::hover());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, format!("{label}: {text}")));
-    let used = widgets::put_text(ui, rect, Align::Max, text, theme::SECONDARY, false, Ink::Text);
-    widgets::put_text(ui, rect.with_max_x(used.left() - 8.0), Align::Min, label, theme::SECONDARY, false, Ink::Muted);
+    let used = widgets::put_text(ui, rect, Align::Max, text, Pen::plain(theme::SECONDARY, Ink::Text));
+    widgets::put_text(
+        ui,
+        rect.with_max_x(used.left() - 8.0),
+        Align::Min,
+        label,
+        Pen::plain(theme::SECONDARY, Ink::Muted),
+    );
     response.on_hover_text(meaning);
 }
 

@@ -5,7 +5,7 @@ use crate::editor::Workspace;
 use crate::editor::document::Revision;
 use crate::editor::fonts::font;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, Emphasis, put_text};
+use crate::editor::widgets::{self, Emphasis, Pen, put_text};
 use crate::editor::worker::{Job, Live};
 use crate::report::table::Unit;
 use crate::report::text;
@@ -64,9 +64,9 @@ fn list(ui: &mut Ui, formulas: &Formulas) {
 fn row(ui: &mut Ui, formula: &Formula) {
     ui.horizontal_top(|ui| {
         let (rect, _) = ui.allocate_exact_size(vec2(190.0, 20.0), Sense::hover());
-        put_text(ui, rect, Align::Min, formula.title, theme::SMALL, false, Ink::Muted);
+        put_text(ui, rect, Align::Min, formula.title, Pen::plain(theme::SMALL, Ink::Muted));
         let value = formula.value.map(|value| Unit::of(formula.measure).print(value)).unwrap_or_default();
-        put_text(ui, rect.with_max_x(rect.right() - 14.0), Align::Max, &value, theme::SMALL, false, Ink::Muted);
+        put_text(ui, rect.with_max_x(rect.right() - 14.0), Align::Max, &value, Pen::plain(theme::SMALL, Ink::Muted));
         // What stands in square brackets is a subscript.
         let mut job = LayoutJob::default();
         for (place, part) in formula.text.split(['[', ']']).enumerate() {

@@ -3,7 +3,7 @@
 use super::menu::{self, Entry};
 use crate::diagram::colour::Ink;
 use crate::editor::commands::Command;
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::editor::{Editor, Workspace, theme};
 use crate::model::{Element, Id, Model};
 use egui::{Align, Align2, Context, Key, Margin, Modal, Modifiers, Ui, vec2};
@@ -124,18 +124,21 @@ impl Launcher {
             let rect = response.rect.shrink2(vec2(8.0, 0.0));
             let (ink, aside) =
                 if offer.is_possible { (Ink::Text, &*offer.aside) } else { (Ink::Border, "Not possible now") };
-            let name =
-                put_text(ui, rect.with_max_x(rect.right() - 180.0), Align::Min, &offer.name, theme::BODY, false, ink);
+            let name = put_text(
+                ui,
+                rect.with_max_x(rect.right() - 180.0),
+                Align::Min,
+                &offer.name,
+                Pen::plain(theme::BODY, ink),
+            );
             put_text(
                 ui,
                 rect.with_min_x(name.right() + 10.0),
                 Align::Min,
                 &offer.place,
-                theme::SMALL,
-                false,
-                Ink::Muted,
+                Pen::plain(theme::SMALL, Ink::Muted),
             );
-            put_text(ui, rect, Align::Max, aside, theme::SMALL, false, Ink::Muted);
+            put_text(ui, rect, Align::Max, aside, Pen::plain(theme::SMALL, Ink::Muted));
             taken = taken.or(response.clicked().then_some(place));
         }
         if self.matches.is_empty() || self.matches.len() > ROWS {

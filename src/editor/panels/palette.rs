@@ -4,7 +4,7 @@ use crate::diagram::colour::Ink;
 use crate::diagram::geometry::point;
 use crate::editor::canvas::{Canvas, Item};
 use crate::editor::commands::Command;
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::editor::{Workspace, theme};
 use egui::{Align, Frame, Margin, Sense, Ui};
 
@@ -20,8 +20,8 @@ pub fn show(ui: &mut Ui, workspace: &mut Workspace, canvas: &mut Canvas) {
         );
         let rect = row.rect.shrink2([8.0, 0.0].into());
         widgets::put_shapes(ui, &item.symbol(point(rect.left() + 13.0, rect.center().y)));
-        put_text(ui, rect.with_min_x(rect.left() + 38.0), Align::Min, item.name(), theme::BODY, false, Ink::Text);
-        put_text(ui, rect, Align::Max, item.key().name(), theme::CAPS, false, Ink::Muted);
+        put_text(ui, rect.with_min_x(rect.left() + 38.0), Align::Min, item.name(), Pen::plain(theme::BODY, Ink::Text));
+        put_text(ui, rect, Align::Max, item.key().name(), Pen::plain(theme::CAPS, Ink::Muted));
         if row.drag_started() {
             canvas.carry(item);
         } else if row.clicked() {

@@ -3,7 +3,7 @@
 use crate::diagram::colour::Ink;
 use crate::editor::commands::Command;
 use crate::editor::document::Revision;
-use crate::editor::widgets::{self, Emphasis, put_text};
+use crate::editor::widgets::{self, Emphasis, Pen, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::{Edit, Id, Model, Parameter};
 use crate::quantity::{Expect, Quantity};
@@ -175,8 +175,8 @@ fn heading(ui: &mut Ui, workspace: &mut Workspace, id: Id, parameter: &Parameter
     } else {
         Ink::Text
     };
-    let value = put_text(ui, rect.with_min_x(rect.left() + 60.0), Align::Max, &shown, theme::BODY, true, ink);
-    put_text(ui, rect.with_max_x(value.left() - 6.0), Align::Min, &parameter.name, theme::BODY, false, ink);
+    let value = put_text(ui, rect.with_min_x(rect.left() + 60.0), Align::Max, &shown, Pen::bold(theme::BODY, ink));
+    put_text(ui, rect.with_max_x(value.left() - 6.0), Align::Min, &parameter.name, Pen::plain(theme::BODY, ink));
     let (project, choice) = (workspace.document.project(), workspace.document.choice());
     let scenario = choice
         .scenario

@@ -5,7 +5,7 @@ use crate::diagram::colour::Ink;
 use crate::diagram::geometry::point;
 use crate::diagram::shape::placeholder_badge;
 use crate::editor::document::Revision;
-use crate::editor::widgets::{self, Field, put_text};
+use crate::editor::widgets::{self, Field, Pen, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::{Edit, Id, Model, Parameter, Use};
 use crate::quantity::print;
@@ -91,7 +91,7 @@ impl Panel {
         let (bar, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::hover());
         let words = self.notice.as_deref().unwrap_or(hint);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Label, true, words));
-        put_text(ui, bar.shrink2(vec2(8.0, 0.0)), Align::Min, words, theme::SMALL, false, Ink::Muted);
+        put_text(ui, bar.shrink2(vec2(8.0, 0.0)), Align::Min, words, Pen::plain(theme::SMALL, Ink::Muted));
         ScrollArea::vertical().id_salt("placeholders").auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             self.rows.iter().for_each(|(id, used)| _ = ui.horizontal_top(|ui| row(ui, *id, used, workspace)));
@@ -107,14 +107,14 @@ fn row(ui: &mut Ui, id: Id, used: &Use, workspace: &mut Workspace) {
         widgets::put_shapes(ui, &placeholder_badge(point(place.left() + 18.0, place.center().y)));
     }
     let ink = if workspace.selection.contains(&used.element) || response.hovered() { Ink::Accent } else { Ink::Text };
-    put_text(ui, place.with_min_x(place.left() + 36.0), Align::Min, &used.place, theme::BODY, false, ink);
+    put_text(ui, place.with_min_x(place.left() + 36.0), Align::Min, &used.place, Pen::plain(theme::BODY, ink));
     let parameters = workspace.document.checker().parameters();
     let read = |text: &str| widgets::optional_reading(parameters, text, used.expect);
     let field = Field { id: field_id(id), label: &name, placeholder: value.stand_in(), multiline: false, read: &read };
     let shown = if value.is_placeholder() { "" } else { value.text() };
     let typed = ui.allocate_ui(vec2(FIELD_WIDTH, theme::ROW), |ui| ui.vertical(|ui| field.show(ui, shown)).inner).inner;
     let (rest, _) = ui.allocate_exact_size(vec2(ui.available_width(), theme::ROW), Sense::hover());
-    put_text(ui, rest, Align::Min, &name, theme::SMALL, false, Ink::Muted);
+    put_text(ui, rest, Align::Min, &name, Pen::plain(theme::SMALL, Ink::Muted));
     if ui.ctx().read_response(field.id).is_some_and(|own| own.gained_focus()) {
         ui.scroll_to_rect(place, None);
     }

@@ -6,7 +6,7 @@ use crate::diagram::geometry::point;
 use crate::diagram::shape::badge;
 use crate::editor::Workspace;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use egui::{Align, Button, Layout, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, WidgetType, vec2};
 
 use std::ops::Range;
@@ -58,8 +58,8 @@ fn row(ui: &mut Ui, workspace: &mut Workspace, problem: &Problem) -> bool {
         }
     }
     let (message, hint) = words.split_top_bottom_at_fraction(0.52);
-    put_text(ui, message, Align::Min, &problem.message, theme::BODY, false, Ink::Text);
-    put_text(ui, hint, Align::Min, &problem.hint, theme::SMALL, false, Ink::Muted);
+    put_text(ui, message, Align::Min, &problem.message, Pen::plain(theme::BODY, Ink::Text));
+    put_text(ui, hint, Align::Min, &problem.hint, Pen::plain(theme::SMALL, Ink::Muted));
     let is_clicked = response
         .on_hover_text(format!("{}\n{}\nRule: {}", problem.message, problem.hint, problem.rule.name()))
         .clicked();

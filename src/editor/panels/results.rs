@@ -1,7 +1,7 @@
 //! A sortable table of results. Selecting a row selects on the canvas, and back.
 
 use crate::diagram::colour::{Heat, Ink};
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::{Id, Model};
 use crate::report::table::{Column, Row, Table};
@@ -56,11 +56,11 @@ fn show_row(ui: &mut Ui, workspace: &mut Workspace, columns: &[Column], row: &Ro
         row.cells.iter().zip(columns).map(|(figure, column)| column.unit.figure(*figure)).collect();
     let is_selected = ids.iter().any(|id| workspace.selection.contains(id));
     let response = widgets::row(ui, &format!("{}: {}", row.label, texts.join(", ")), is_selected);
-    put_text(ui, cell(response.rect, columns.len(), None), Align::Min, &row.label, theme::BODY, false, ink);
+    put_text(ui, cell(response.rect, columns.len(), None), Align::Min, &row.label, Pen::plain(theme::BODY, ink));
     for (place, (text, Column { title, meaning, .. })) in texts.iter().zip(columns).enumerate() {
         let rect = cell(response.rect, columns.len(), Some(place));
         let short = text.split_once(" ±").filter(|_| errors == Errors::InTooltip).map(|(value, _)| format!("≈{value}"));
-        put_text(ui, rect, Align::Max, short.as_ref().unwrap_or(text), size, false, ink);
+        put_text(ui, rect, Align::Max, short.as_ref().unwrap_or(text), Pen::plain(size, ink));
         if response.hover_pos().is_some_and(|at| rect.contains(at)) {
             response.clone().on_hover_text_at_pointer(format!("{title}: {text}\n{meaning}"));
         }
@@ -136,9 +136,7 @@ impl Sheet {
                 rect,
                 align,
                 &format!("{shown}{arrow}"),
-                theme::SMALL,
-                true,
-                if response.hovered() { Ink::Text } else { Ink::Muted },
+                Pen::bold(theme::SMALL, if response.hovered() { Ink::Text } else { Ink::Muted }),
             );
             if response.clicked() {
                 self.order = Some(Order {

@@ -5,7 +5,7 @@ use crate::diagram::colour::Ink;
 use crate::editor::Workspace;
 use crate::editor::commands::Command;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use egui::{Align, Rect, ScrollArea, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2};
 
 /// Returns the part of the row that the tabs leave free.
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, state: &mut State, workspace: &Workspace) -> Rect {
                 () if response.hovered() || response.has_focus() => Ink::Text,
                 () => Ink::Muted,
             };
-            put_text(ui, rect, Align::Center, label, theme::BODY, open, ink);
+            put_text(ui, rect, Align::Center, label, Pen::plain(theme::BODY, ink).bold_if(open));
             if open {
                 ui.painter().hline(rect.x_range().shrink(6.0), rect.bottom() - 1.0, Stroke::new(2.0, colour(ui, ink)));
             }

@@ -1,11 +1,11 @@
 //! The one text field: commits on Enter, Tab and clicking away, and keeps wrong text with a message.
 
-use super::{name, put_text, text};
+use super::{Pen, name, put_text, text, width};
 use crate::diagram::colour::Ink;
 use crate::editor::theme::{self, colour};
 use crate::quantity::{Expect, Parameters, Quantity};
 use egui::text::{CCursor, CCursorRange};
-use egui::{Align, Id, Key, Margin, Stroke, StrokeKind, TextEdit, Ui};
+use egui::{Align, Id, Key, Margin, Rect, Stroke, StrokeKind, TextEdit, Ui};
 
 /// What a field makes of its text.
 pub enum Reading {
@@ -106,30 +106,7 @@ impl Field<'_> {
             false => data.remove::<Draft>(self.id),
         });
         match &reading {
-            Reading::Value(value) => {
-                let used = ui
-                    .painter()
-                    .layout_no_wrap(
-                        typed.clone(),
-                        crate::editor::fonts::font(theme::BODY, false),
-                        colour(ui, Ink::Text),
-                    )
-                    .size()
-                    .x;
-                let room = response.rect.shrink2([9.0, 0.0].into());
-                match room.width() - used {
-                    72.0.. => drop(put_text(
-                        ui,
-                        room.with_min_x(room.left() + used + 5.0),
-                        Align::Min,
-                        &format!("= {value}"),
-                        theme::BODY,
-                        false,
-                        Ink::Muted,
-                    )),
-                    _ => drop(ui.label(text(ui, format!("= {value}"), theme::SMALL, Ink::Muted))),
-                }
-            }
+            Reading::Value(value) => show_value(ui, response.rect, &typed, value),
             // Half-typed text is not a mistake yet.
             Reading::Wrong(cause) | Reading::Refused(cause) if !focused || typed == current => {
                 ui.painter().rect_stroke(
@@ -143,6 +120,23 @@ impl Field<'_> {
             _ => {}
         }
         (!pending && typed != current).then(|| typed.trim().to_owned())
+    }
+}
+
+/// After the text in the field if there is room, and otherwise below it.
+fn show_value(ui: &mut Ui, field: Rect, typed: &str, value: &str) {
+    let (room, used, words) =
+        (field.shrink2([9.0, 0.0].into()), width(ui, typed, theme::BODY, false), format!("= {value}"));
+    if room.width() - used >= 72.0 {
+        put_text(
+            ui,
+            room.with_min_x(room.left() + used + 5.0),
+            Align::Min,
+            &words,
+            Pen::plain(theme::BODY, Ink::Muted),
+        );
+    } else {
+        ui.label(text(ui, words, theme::SMALL, Ink::Muted));
     }
 }
 

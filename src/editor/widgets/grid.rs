@@ -1,6 +1,6 @@
 //! A table of words and figures whose columns are as wide as their contents.
 
-use super::{put_text, row, width};
+use super::{Pen, put_text, row, width};
 use crate::diagram::colour::Ink;
 use crate::editor::theme;
 use crate::report::grid::{Grid, Heading, Tone};
@@ -60,7 +60,13 @@ impl<'a> GridView<'a> {
             let (header, _) =
                 ui.allocate_exact_size(vec2(needed.max(ui.available_width()), theme::ROW), Sense::hover());
             for (heading, column) in self.grid.headings.iter().zip(&columns) {
-                put_text(ui, within(header, *column), align(heading), &heading.title, theme::SMALL, true, Ink::Muted);
+                put_text(
+                    ui,
+                    within(header, *column),
+                    align(heading),
+                    &heading.title,
+                    Pen::bold(theme::SMALL, Ink::Muted),
+                );
             }
             (0..self.grid.rows.len()).filter(|place| self.row(ui, *place, &columns)).fold(None, |_, place| Some(place))
         };
@@ -79,9 +85,7 @@ impl<'a> GridView<'a> {
                 rect,
                 align(heading),
                 &cell.text,
-                theme::SECONDARY,
-                cell.tone == Tone::Strong,
-                cell.tone.ink(),
+                Pen::plain(theme::SECONDARY, cell.tone.ink()).bold_if(cell.tone == Tone::Strong),
             );
             let is_pointed_at = !cell.text.is_empty() && response.hover_pos().is_some_and(|at| rect.contains(at));
             if is_pointed_at && let Some(meaning) = (self.meanings)(place, &heading.title) {

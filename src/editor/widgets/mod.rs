@@ -28,6 +28,28 @@ pub enum Emphasis {
     Quiet,
 }
 
+/// How a line of text is painted.
+#[derive(Clone, Copy)]
+pub struct Pen {
+    size: f32,
+    is_bold: bool,
+    ink: Ink,
+}
+
+impl Pen {
+    pub fn plain(size: f32, ink: Ink) -> Self {
+        Self { size, is_bold: false, ink }
+    }
+
+    pub fn bold(size: f32, ink: Ink) -> Self {
+        Self { size, is_bold: true, ink }
+    }
+
+    pub fn bold_if(self, is_bold: bool) -> Self {
+        Self { is_bold, ..self }
+    }
+}
+
 pub fn text(ui: &Ui, text: impl Into<String>, size: f32, ink: Ink) -> RichText {
     RichText::new(text).font(font(size, false)).color(colour(ui, ink))
 }
@@ -81,8 +103,8 @@ pub fn sensing_row(ui: &mut Ui, label: &str, selected: bool, sense: Sense) -> Re
 }
 
 /// Paints one line in `rect`, cut short if need be. Returns where it went.
-pub fn put_text(ui: &Ui, rect: Rect, align: Align, text: &str, size: f32, bold: bool, ink: Ink) -> Rect {
-    let mut job = LayoutJob::simple_singleline(text.to_owned(), font(size, bold), colour(ui, ink));
+pub fn put_text(ui: &Ui, rect: Rect, align: Align, text: &str, Pen { size, is_bold, ink }: Pen) -> Rect {
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), font(size, is_bold), colour(ui, ink));
     job.wrap = TextWrapping::truncate_at_width(rect.width().max(1.0));
     let galley = ui.painter().layout_job(job);
     let x = rect.left() + (rect.width() - galley.size().x) * align.to_factor();

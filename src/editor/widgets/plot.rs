@@ -1,6 +1,6 @@
 //! Plots in the editor's own look.
 
-use super::{put_text, text, width};
+use super::{Pen, put_text, text, width};
 use crate::diagram::colour::Ink;
 use crate::editor::theme::{self, colour};
 use crate::report::chart;
@@ -56,5 +56,5 @@ pub fn key(ui: &mut Ui, ink: Ink, name: &str) {
         3,
         colour(ui, ink),
     );
-    put_text(ui, rect.with_min_x(rect.left() + 16.0), Align::Min, name, theme::SMALL, false, Ink::Text);
+    put_text(ui, rect.with_min_x(rect.left() + 16.0), Align::Min, name, Pen::plain(theme::SMALL, Ink::Text));
 }

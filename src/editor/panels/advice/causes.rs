@@ -2,7 +2,7 @@
 
 use super::{columns, picture, place_of, sentence};
 use crate::diagram::colour::Ink;
-use crate::editor::widgets::{self, put_text};
+use crate::editor::widgets::{self, Pen, put_text};
 use crate::editor::{Workspace, theme};
 use crate::model::Measure;
 use crate::quantity::print;
@@ -77,10 +77,10 @@ fn limits(ui: &mut Ui, workspace: &mut Workspace, advice: &Advice) {
             id.is_some_and(|id| workspace.selection.contains(&id)),
         );
         let rect = row.rect.shrink2(vec2(6.0, 0.0));
-        let used = put_text(ui, rect, Align::Max, &load, theme::BODY, true, Ink::Text);
-        put_text(ui, rect, Align::Min, &(place + 1).to_string(), theme::BODY, false, Ink::Muted);
+        let used = put_text(ui, rect, Align::Max, &load, Pen::bold(theme::BODY, Ink::Text));
+        put_text(ui, rect, Align::Min, &(place + 1).to_string(), Pen::plain(theme::BODY, Ink::Muted));
         let room = rect.with_min_x(rect.left() + 18.0).with_max_x(used.left() - 8.0);
-        put_text(ui, room, Align::Min, &limit.element, theme::BODY, false, Ink::Text);
+        put_text(ui, room, Align::Min, &limit.element, Pen::plain(theme::BODY, Ink::Text));
         if row.clicked() {
             workspace.reveal(id);
         }

@@ -2,7 +2,7 @@
 
 use crate::diagram::colour::Ink;
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, Emphasis, Field, Reading, chevron, put_text, quantity_reading};
+use crate::editor::widgets::{self, Emphasis, Field, Pen, Reading, chevron, put_text, quantity_reading};
 use crate::model::Model;
 use crate::quantity::{Expect, Parameters, Quantity};
 use egui::{Align, CollapsingHeader, ComboBox, Frame, Margin, Sense, Stroke, Ui, vec2};
@@ -30,7 +30,7 @@ impl Form<'_> {
     pub fn row<R>(&mut self, label: &str, control: impl FnOnce(&mut Ui) -> R) -> R {
         let row = self.ui.horizontal_top(|ui| {
             let (rect, _) = ui.allocate_exact_size(vec2(theme::LABEL_WIDTH - 8.0, theme::ROW), Sense::hover());
-            put_text(ui, rect, Align::Min, label, theme::SECONDARY, false, Ink::Muted);
+            put_text(ui, rect, Align::Min, label, Pen::plain(theme::SECONDARY, Ink::Muted));
             ui.vertical(control).inner
         });
         row.inner
@@ -116,7 +116,13 @@ impl Form<'_> {
                 ui.set_min_width(210.0);
                 for (value, name, meaning) in choices {
                     let entry = widgets::row(ui, name, value == current);
-                    put_text(ui, entry.rect.shrink2(vec2(8.0, 0.0)), Align::Min, name, theme::BODY, false, Ink::Text);
+                    put_text(
+                        ui,
+                        entry.rect.shrink2(vec2(8.0, 0.0)),
+                        Align::Min,
+                        name,
+                        Pen::plain(theme::BODY, Ink::Text),
+                    );
                     if (if meaning.is_empty() { entry } else { entry.on_hover_text(*meaning) }).clicked() {
                         picked = Some(value.clone());
                     }

@@ -9,7 +9,7 @@ use crate::editor::Workspace;
 use crate::editor::commands::Command;
 use crate::editor::document::{Document, Revision, Source};
 use crate::editor::theme::{self, colour};
-use crate::editor::widgets::{self, Emphasis, put_text};
+use crate::editor::widgets::{self, Emphasis, Pen, put_text};
 use crate::formats::{Format, Inexpressible};
 use crate::model::Id;
 use egui::text::{CCursor, CCursorRange};
@@ -111,11 +111,9 @@ impl Pane {
                     line,
                     Align::Min,
                     &format!("Line {}", mark.line),
-                    theme::SMALL,
-                    true,
-                    severity_ink(mark.severity),
+                    Pen::bold(theme::SMALL, severity_ink(mark.severity)),
                 );
-                put_text(ui, words, Align::Min, &mark.message, theme::SMALL, false, Ink::Text);
+                put_text(ui, words, Align::Min, &mark.message, Pen::plain(theme::SMALL, Ink::Text));
                 if row.on_hover_text(format!("{}\n{}", mark.message, mark.hint).trim_end()).clicked() {
                     self.wanted = Some(mark.span.start);
                 }
