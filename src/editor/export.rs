@@ -134,7 +134,6 @@ impl Editor {
     }
 
     pub(super) fn attend_to_export(&mut self, context: &Context) {
-        self.workspace.notice.take_if(|_| context.input(|input| input.pointer.any_pressed()));
         if self.export.is_asking {
             let (project, choice) = (self.workspace.document.project(), self.workspace.document.choice());
             let scenario = choice.scenario.map(|id| format!(" in {}", project.name_of(id))).unwrap_or_default();

@@ -182,6 +182,7 @@ impl Editor {
             }
         });
         self.attend_to_clipboard(context);
+        self.workspace.notice.take_if(|_| context.input(|input| input.pointer.any_pressed()));
         self.attend_to_export(context);
         self.attend_to_files(context);
         for command in std::mem::take(&mut self.workspace.commands) {

@@ -2,8 +2,11 @@
 
 use super::panels::Tab;
 use super::{Editor, Workspace};
-use crate::model::{Alternative, Choice, Id, Measure, Model, Parameter, Requirement, Scenario, first_free};
-use crate::quantity::print;
+use crate::model::{
+    Alternative, Choice, Edit, Id, Measure, Model, NodeKind, Parameter, Requirement, Scenario, first_free,
+};
+use crate::quantity::{Quantity, print};
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ProjectCommand {
@@ -59,6 +62,17 @@ fn first_requirement(workspace: &Workspace) -> Requirement {
     }
 }
 
+/// The parameters that set the load, which is what scenarios mostly differ in.
+fn loads(model: &Model) -> Vec<Parameter> {
+    let quantities = model.nodes().filter_map(|(_, node)| match &node.kind {
+        NodeKind::Source(source) => source.rate.as_ref(),
+        NodeKind::Users(users) => Some(&users.count),
+        _ => None,
+    });
+    let used: FxHashSet<&str> = quantities.flat_map(Quantity::names).collect();
+    model.parameters().map(|(_, parameter)| parameter).filter(|own| used.contains(&*own.name)).cloned().collect()
+}
+
 impl Editor {
     pub(super) fn execute_on_project(&mut self, command: ProjectCommand) {
         if !matches!(command, ShowScenario(_)) {
@@ -89,21 +103,10 @@ impl Editor {
                 workspace.document.apply_to_project(project.removing(&choice.alternative.into_iter().collect()))
             }
             NewScenario => {
-                // It starts with the load, which is what scenarios mostly differ in.
-                let is_load = |parameter: &&Parameter| {
-                    let uses = |quantity: &crate::quantity::Quantity| quantity.names().contains(&&*parameter.name);
-                    workspace.model().nodes().any(|(_, node)| match &node.kind {
-                        crate::model::NodeKind::Source(source) => source.rate.iter().any(uses),
-                        crate::model::NodeKind::Users(users) => uses(&users.count),
-                        _ => false,
-                    })
-                };
-                let values =
-                    workspace.model().parameters().map(|(_, parameter)| parameter).filter(is_load).cloned().collect();
                 let scenario = Scenario {
                     name: first_free("Scenario", |name| project.scenario_names().contains(&name)),
                     weight: None,
-                    values,
+                    values: loads(workspace.model()),
                 };
                 let id = workspace.document.add_to_project(scenario);
                 workspace.document.choose(Choice { scenario: Some(id), ..choice });
@@ -113,7 +116,7 @@ impl Editor {
             EditScenario => workspace.select(choice.scenario),
             NewRequirement => {
                 // It is worded in the names of what is shown, which recording turns into the base's.
-                let mut edit = crate::model::Edit::default();
+                let mut edit = Edit::default();
                 edit.add(workspace.model(), first_requirement(workspace));
                 workspace.document.apply(edit);
                 workspace.select(workspace.model().requirements().map(|(id, _)| id).last());

@@ -2,9 +2,11 @@
 
 use super::paint::Transform;
 use crate::diagram::geometry::Area;
+use crate::editor::commands::Command;
 use egui::{Pos2, Rect, Vec2};
 
 const ZOOMS: std::ops::RangeInclusive<f32> = 0.01..=3.0;
+const ZOOM_STEP: f32 = 1.25;
 
 pub struct Camera {
     viewport: Rect,
@@ -55,6 +57,16 @@ impl Camera {
         let fixed = self.transform.point(around);
         self.transform.zoom = (self.transform.zoom * factor).clamp(*ZOOMS.start(), *ZOOMS.end());
         self.pan(around - self.transform.position(fixed));
+    }
+
+    /// Carries out a command that zooms.
+    pub fn obey(&mut self, command: Command) {
+        match command {
+            Command::ZoomIn => self.zoom(ZOOM_STEP, None),
+            Command::ZoomOut => self.zoom(1.0 / ZOOM_STEP, None),
+            Command::ActualSize => self.zoom(1.0 / self.transform.zoom, None),
+            _ => self.fit(),
+        }
     }
 
     /// Moves only if `area` is not in view.

@@ -15,6 +15,7 @@ mod welcome;
 pub use item::Item;
 
 use super::Workspace;
+use super::commands::Command;
 use super::document::Revision;
 use super::theme::colour;
 use crate::diagram::colour::Ink;
@@ -22,19 +23,33 @@ use crate::diagram::geometry::{Area, Point};
 use crate::diagram::{Colouring, Diagram, Scale, Subject, has_same_layout};
 use crate::model::{Choice, Model};
 use camera::Camera;
-use egui::{CursorIcon, Key, PointerButton, Response, Sense, Ui};
+use egui::{CursorIcon, Key, PointerButton, Rect, Response, Sense, Ui};
 use scene::Scene;
 use std::collections::BTreeSet;
-use tools::{Feedback, Pointer, Stage, Tool};
+use tools::{Feedback, Place, Pointer, Stage, Tool};
+
+/// What the scene shows.
+#[derive(PartialEq)]
+struct Shown {
+    drawing: Revision,
+    analysis: u64,
+    colouring: Colouring,
+    collapsed: BTreeSet<String>,
+}
+
+/// What the scene was laid out for.
+struct LaidOut {
+    project: Model,
+    choice: Choice,
+    collapsed: BTreeSet<String>,
+}
 
 #[derive(Default)]
 pub struct Canvas {
     scene: Scene,
-    /// The drawing and the results that the scene shows.
-    shown: Option<(Revision, u64, Colouring, BTreeSet<String>)>,
+    shown: Option<Shown>,
     scale: Scale,
-    /// What the scene was laid out for.
-    laid_out: Option<(Model, Choice, BTreeSet<String>)>,
+    laid_out: Option<LaidOut>,
     camera: Camera,
     tool: Tool,
     hint: String,
@@ -55,6 +70,11 @@ impl Canvas {
         self.camera.transform.zoom
     }
 
+    pub fn move_camera(&mut self, command: Command) {
+        self.camera.obey(command);
+    }
+
+    #[cfg(feature = "bench")]
     pub fn zoom_by(&mut self, factor: f32) {
         self.camera.zoom(factor, None);
     }
@@ -98,12 +118,12 @@ impl Canvas {
 
     /// The next click on the canvas places the item.
     pub fn arm(&mut self, item: Item) {
-        self.tool = Tool::place(item, false);
+        self.tool = Tool::Place(Place { item, carried: false });
     }
 
     /// Letting go of the button places the item.
     pub fn carry(&mut self, item: Item) {
-        self.tool = Tool::place(item, true);
+        self.tool = Tool::Place(Place { item, carried: true });
     }
 
     pub fn armed(&self) -> Option<Item> {
@@ -127,29 +147,9 @@ impl Canvas {
         let feedback = self.use_tool(ui, &response, workspace, panning);
         self.refresh(workspace);
 
-        let (painter, transform) = (ui.painter_at(rect), self.camera.transform);
-        let mark = |diagram: &mut Diagram| mark_changes(diagram, workspace);
-        self.scene.repaint(transform.area(rect), transform.zoom, || subject(workspace, self.scale), mark);
-        painter.rect_filled(rect, 0, colour(ui, Ink::Canvas));
-        overlay::dots(ui, &painter, transform);
-        let mut underlay = overlay::highlight(&self.scene, &workspace.highlight);
-        underlay.extend(overlay::attachment_halos(&self.scene, &workspace.selection, feedback.lit_attachment));
-        underlay.extend(overlay::selection(&self.scene, &workspace.selection));
-        self.scene.draw(
-            &painter,
-            transform,
-            paint::convert(&painter, transform, &underlay),
-            workspace.view.path.as_ref(),
-        );
-        painter.extend(paint::convert(&painter, transform, &feedback.shapes));
-        overlay::describe(
-            ui,
-            &self.scene,
-            transform,
-            rect,
-            workspace,
-            self.tool.is_idle() && self.renaming.is_none() && !ui.ctx().any_popup_open(),
-        );
+        self.paint(ui, rect, workspace, &feedback);
+        let has_tooltips = self.tool.is_idle() && self.renaming.is_none() && !ui.ctx().any_popup_open();
+        overlay::describe(ui, &self.scene, self.camera.transform, rect, workspace, has_tooltips);
         if !workspace.view.hides_minimap {
             minimap::show(ui, rect, &self.scene, &mut self.camera, workspace);
         }
@@ -170,16 +170,39 @@ impl Canvas {
         response
     }
 
+    fn paint(&mut self, ui: &Ui, rect: Rect, workspace: &Workspace, feedback: &Feedback) {
+        let (painter, transform) = (ui.painter_at(rect), self.camera.transform);
+        let mark = |diagram: &mut Diagram| mark_changes(diagram, workspace);
+        self.scene.repaint(transform.area(rect), transform.zoom, || subject(workspace, self.scale), mark);
+        painter.rect_filled(rect, 0, colour(ui, Ink::Canvas));
+        overlay::dots(ui, &painter, transform);
+        let mut underlay = overlay::highlight(&self.scene, &workspace.highlight);
+        underlay.extend(overlay::attachment_halos(&self.scene, &workspace.selection, feedback.lit_attachment));
+        underlay.extend(overlay::selection(&self.scene, &workspace.selection));
+        self.scene.draw(
+            &painter,
+            transform,
+            paint::convert(&painter, transform, &underlay),
+            workspace.view.path.as_ref(),
+        );
+        painter.extend(paint::convert(&painter, transform, &feedback.shapes));
+    }
+
     fn refresh(&mut self, workspace: &mut Workspace) {
         workspace.view.follow(&workspace.document, &mut workspace.selection);
         let Workspace { document, analysis, view, .. } = &*workspace;
-        let current = Some((document.revision(), analysis.version(), view.colouring, view.collapsed.clone()));
+        let current = Some(Shown {
+            drawing: document.revision(),
+            analysis: analysis.version(),
+            colouring: view.colouring,
+            collapsed: view.collapsed.clone(),
+        });
         if self.shown == current {
             return;
         }
         (self.shown, self.scale) = (current, Scale::new(view.colouring, document.model(), analysis.results()));
         // Only a new layout renews the ghosts of what an alternative removes.
-        let still_holds = |(project, choice, collapsed): &(Model, Choice, BTreeSet<String>)| {
+        let still_holds = |LaidOut { project, choice, collapsed }: &LaidOut| {
             *choice == document.choice()
                 && *collapsed == view.collapsed
                 && match choice.alternative {
@@ -193,7 +216,11 @@ impl Canvas {
         let mut diagram = Diagram::new(&subject(workspace, self.scale));
         mark_changes(&mut diagram, workspace);
         self.scene = Scene::new(diagram);
-        self.laid_out = Some((document.project().clone(), document.choice(), view.collapsed.clone()));
+        self.laid_out = Some(LaidOut {
+            project: document.project().clone(),
+            choice: document.choice(),
+            collapsed: view.collapsed.clone(),
+        });
     }
 
     /// Returns whether the pointer is taken up with panning.

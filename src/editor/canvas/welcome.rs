@@ -57,24 +57,7 @@ impl Welcome {
         if !recent.is_empty() {
             workspace.commands.extend(recent_files(ui, line(84.0), recent).map(Command::OpenRecent));
         }
-        let middle = block.center().x - 42.0;
-        put_text(
-            ui,
-            line(introduction - 20.0).with_min_x(middle + 2.0),
-            Align::Min,
-            "or start from an example:",
-            Pen::plain(theme::BODY, Ink::Muted),
-        );
-        let link = put_text(
-            ui,
-            line(introduction - 20.0).with_max_x(middle - 2.0),
-            Align::Max,
-            "Open a file",
-            Pen::plain(theme::BODY, Ink::Accent),
-        );
-        let link = ui.interact(link, "open a file".into(), Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
-        link.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, "Open a file"));
-        workspace.commands.extend(link.clicked().then_some(Command::Open));
+        workspace.commands.extend(open_link(ui, line(introduction - 20.0)).then_some(Command::Open));
 
         for (index, (example, diagram)) in EXAMPLES.iter().zip(&self.thumbnails).enumerate() {
             let corner =
@@ -96,6 +79,16 @@ impl Welcome {
             }
         }
     }
+}
+
+/// Returns whether it was clicked.
+fn open_link(ui: &Ui, row: Rect) -> bool {
+    let (middle, pen) = (row.center().x - 42.0, |ink| Pen::plain(theme::BODY, ink));
+    put_text(ui, row.with_min_x(middle + 2.0), Align::Min, "or start from an example:", pen(Ink::Muted));
+    let link = put_text(ui, row.with_max_x(middle - 2.0), Align::Max, "Open a file", pen(Ink::Accent));
+    let link = ui.interact(link, "open a file".into(), Sense::click()).on_hover_cursor(CursorIcon::PointingHand);
+    link.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, "Open a file"));
+    link.clicked()
 }
 
 /// As many of the latest files as fit in one row.

@@ -109,10 +109,7 @@ impl Editor {
             Rename => self.panels.wants_name = !self.canvas.rename(workspace),
             RevealSelection => self.canvas.reveal(),
             ZoomIn | ZoomOut | ActualSize | Fit if self.compare.is_open() => self.compare.move_camera(command),
-            ZoomIn => self.canvas.zoom_by(1.25),
-            ZoomOut => self.canvas.zoom_by(0.8),
-            ActualSize => self.canvas.zoom_by(1.0 / self.canvas.zoom()),
-            Fit => self.canvas.fit(),
+            ZoomIn | ZoomOut | ActualSize | Fit => self.canvas.move_camera(command),
             Theme(preference) => context.set_theme(preference),
             Draw(item) => self.canvas.arm(item),
             AddParameter => {
@@ -129,7 +126,7 @@ impl Editor {
             }
             Solve => {
                 workspace.analysis.solve(&workspace.document);
-                self.panels.show_problems(workspace.document.has_mistakes());
+                self.panels.turn_to_outcome(&workspace.document);
             }
             CancelSolve => {
                 workspace.analysis.cancel();

@@ -48,12 +48,7 @@ pub struct Canvases {
 
 impl Canvases {
     pub fn move_camera(&mut self, command: Command) {
-        match command {
-            Command::ZoomIn => self.camera.zoom(1.25, None),
-            Command::ZoomOut => self.camera.zoom(0.8, None),
-            Command::ActualSize => self.camera.zoom(1.0 / self.camera.transform.zoom, None),
-            _ => self.camera.fit(),
-        }
+        self.camera.obey(command);
     }
 
     fn refresh(&mut self, workspace: &Workspace, comparison: Option<&Comparison>, version: u64) {
@@ -157,7 +152,10 @@ impl Canvases {
             let response = ui.interact(place_of(slot), egui::Id::new(("pane", place)), Sense::click_and_drag());
             self.steer(ui, &response, *place, workspace);
         }
-        visible.iter().enumerate().for_each(|(slot, place)| self.paint(ui, place_of(slot), *place));
+        for (slot, place) in visible.iter().enumerate() {
+            self.paint(ui, place_of(slot), *place);
+            self.paint_header(ui, place_of(slot), *place);
+        }
     }
 
     fn transform(&self, rect: Rect) -> Transform {
@@ -206,7 +204,36 @@ impl Canvases {
             );
             response.widget_info(|| WidgetInfo::labeled(WidgetType::Image, true, format!("{name} in {}", pane.title)));
         }
+    }
 
+    /// The figures of the selected element, or else the design's response time.
+    fn reading(&self, pane: &Pane, results: &Results) -> (String, Ink) {
+        let read = |measure| {
+            // Without its buffer, a component would look faster here than on its own box, and than one that has none.
+            let with_wait = self.selected.as_ref().filter(|_| measure == Measure::ResponseTime);
+            let with_wait =
+                with_wait.and_then(|name| results.with_buffer(&pane.model, name, |part| part.response_time));
+            let figure = with_wait.or_else(|| results.measure(measure, self.selected.as_deref()))?;
+            Some(Unit::of(measure).figure(Some(figure)))
+        };
+        match &self.selected {
+            _ if !results.stable => {
+                (if results.deadlock.is_empty() { "Overloaded" } else { "Deadlocks" }.into(), Ink::Error)
+            }
+            Some(name) if pane.model.find(name).is_none() => (format!("No {name}"), Ink::Muted),
+            Some(name) => {
+                let figures: Vec<String> = [Measure::Utilization, Measure::Throughput, Measure::ResponseTime]
+                    .into_iter()
+                    .filter_map(read)
+                    .collect();
+                (format!("{name}: {}", figures.join(", ")), Ink::Accent)
+            }
+            None => (read(Measure::ResponseTime).unwrap_or_default(), Ink::Muted),
+        }
+    }
+
+    fn paint_header(&self, ui: &Ui, rect: Rect, place: usize) {
+        let (pane, painter) = (&self.panes[place], ui.painter_at(rect));
         let header = rect.with_max_y(rect.top() + HEADER);
         painter.rect_filled(header, 0, colour(ui, Ink::Canvas));
         painter.rect_stroke(rect, 0, (1.0, colour(ui, Ink::Hairline)), egui::StrokeKind::Middle);
@@ -217,28 +244,7 @@ impl Canvases {
         }
         let title = put_text(ui, words, Align::Min, &pane.title, Pen::bold(theme::BODY, Ink::Text));
         let Some(results) = &pane.results else { return };
-        let read = |measure| {
-            // Without its buffer, a component would look faster here than on its own box, and than one that has none.
-            let with_wait = self.selected.as_ref().filter(|_| measure == Measure::ResponseTime);
-            let with_wait =
-                with_wait.and_then(|name| results.with_buffer(&pane.model, name, |part| part.response_time));
-            let figure = with_wait.or_else(|| results.measure(measure, self.selected.as_deref()))?;
-            Some(Unit::of(measure).figure(Some(figure)))
-        };
-        let (reading, ink) = match &self.selected {
-            _ if !results.stable => {
-                (if results.deadlock.is_empty() { "Overloaded" } else { "Deadlocks" }.into(), Ink::Error)
-            }
-            Some(name) if selected.is_none() => (format!("No {name}"), Ink::Muted),
-            Some(name) => {
-                let figures: Vec<String> = [Measure::Utilization, Measure::Throughput, Measure::ResponseTime]
-                    .into_iter()
-                    .filter_map(read)
-                    .collect();
-                (format!("{name}: {}", figures.join(", ")), Ink::Accent)
-            }
-            None => (read(Measure::ResponseTime).unwrap_or_default(), Ink::Muted),
-        };
+        let (reading, ink) = self.reading(pane, results);
         let used = put_text(
             ui,
             words.with_min_x(title.right() + 12.0),

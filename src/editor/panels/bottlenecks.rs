@@ -110,7 +110,7 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
     let detail = if stale { "Out of date: the drawing has changed." } else { &verdict.detail };
     statement(ui, &verdict.headline, detail, if results.stable || stale { ink } else { Ink::Error });
     // Jobs that leave by mistake make a design look fast.
-    let leak = workspace.document.problems().iter().find(|problem| problem.rule == crate::check::Rule::DeadEnd);
+    let leak = workspace.document.problems().iter().find(|problem| problem.rule == Rule::DeadEnd);
     if let Some(leak) = leak.filter(|_| !stale) {
         let words = format!("These figures may flatter it: {}", leak.message);
         ui.add(egui::Label::new(widgets::strong(ui, words, theme::SMALL, Ink::Warning)).wrap());
@@ -162,26 +162,31 @@ fn answer(ui: &mut Ui, workspace: &Workspace, results: &Results) -> Option<Id> {
         );
         put_text(ui, rect.with_max_x(rect.right() - 120.0), Align::Min, name, Pen::plain(theme::BODY, ink));
     }
-    if let Some(worst) = results.requirements.iter().map(|judgement| judgement.finding).max().filter(|_| !stale) {
-        ui.add_space(12.0);
-        widgets::section(ui, "Requirements");
-        let count = results.requirements.iter().filter(|judgement| judgement.finding == worst).count();
-        let Cell { text, tone, .. } = Cell::finding(worst);
-        ui.label(widgets::strong(
-            ui,
-            format!("{text}: {count} of {}", results.requirements.len()),
-            theme::BODY,
-            tone.ink(),
-        ));
-        if workspace.model().scenarios().count() > usize::from(workspace.document.choice().scenario.is_some()) {
-            widgets::remark(ui, "At this load only. Compare judges every scenario.");
+    if !stale {
+        requirements(ui, workspace, results);
+        for note in &results.notes {
+            ui.add_space(6.0);
+            widgets::remark(ui, note);
         }
     }
-    for note in results.notes.iter().filter(|_| !stale) {
-        ui.add_space(6.0);
-        widgets::remark(ui, note);
-    }
     chosen
+}
+
+fn requirements(ui: &mut Ui, workspace: &Workspace, results: &Results) {
+    let Some(worst) = results.requirements.iter().map(|judgement| judgement.finding).max() else { return };
+    ui.add_space(12.0);
+    widgets::section(ui, "Requirements");
+    let count = results.requirements.iter().filter(|judgement| judgement.finding == worst).count();
+    let Cell { text, tone, .. } = Cell::finding(worst);
+    ui.label(widgets::strong(
+        ui,
+        format!("{text}: {count} of {}", results.requirements.len()),
+        theme::BODY,
+        tone.ink(),
+    ));
+    if workspace.model().scenarios().count() > usize::from(workspace.document.choice().scenario.is_some()) {
+        widgets::remark(ui, "At this load only. Compare judges every scenario.");
+    }
 }
 
 fn load_row(ui: &Ui, rect: Rect, name: &str, load: Load, heat: Heat, ink: Ink) {

@@ -1,6 +1,6 @@
 //! The figures of a specification's own Markov chain, and the side panel of one that is no queueing network.
 
-use super::problems::nothing;
+use super::nothing;
 use crate::diagram::colour::Ink;
 use crate::editor::commands::Command;
 use crate::editor::widgets::{self, Emphasis, GridView};

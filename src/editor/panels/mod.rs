@@ -28,78 +28,19 @@ mod tabs;
 
 pub use launcher::Launcher;
 pub use parameters::add_parameter;
-pub use problems::nothing;
+pub use tabs::Tab;
 
-use super::Editor;
+use super::canvas::Canvas;
+use super::document::Document;
 use super::theme::{self, MARGIN};
-use egui::{Frame, Margin, Panel, ScrollArea, Ui};
+use super::{Editor, Workspace, widgets};
+use crate::diagram::colour::Ink;
+use crate::formats::Format;
+use crate::report::table;
+use egui::{Frame, Layout, Margin, Panel, ScrollArea, Ui, UiBuilder, vec2};
 
 /// The height of a window whose side panel can show the advice and the inspector together.
 const ROOM_FOR_ALL: f32 = 1150.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Tab {
-    #[default]
-    Results,
-    Workloads,
-    Details,
-    Components,
-    /// The results that an imported file holds.
-    Stored,
-    Placeholders,
-    Problems,
-    Requirements,
-    Advice,
-    Sweep,
-    Formulas,
-    OverTime,
-    /// Of an Æmilia specification as it is written.
-    Measures,
-}
-
-impl Tab {
-    const ALL: [Self; 13] = [
-        Self::Results,
-        Self::Workloads,
-        Self::Details,
-        Self::Components,
-        Self::Stored,
-        Self::Placeholders,
-        Self::Measures,
-        Self::Problems,
-        Self::Requirements,
-        Self::Advice,
-        Self::Sweep,
-        Self::Formulas,
-        Self::OverTime,
-    ];
-
-    pub fn suits(self, document: &super::document::Document) -> bool {
-        match self {
-            Self::Measures => document.source().is_some_and(|source| source.format == crate::formats::Format::Aemilia),
-            Self::Stored => document.origin.as_ref().is_some_and(|origin| !origin.stored.is_empty()),
-            other => other == Self::Problems || !document.is_sketch(),
-        }
-    }
-
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Results => "Results",
-            Self::Workloads => "Workloads",
-            Self::Problems => "Problems",
-            Self::Details => "Details",
-            Self::Components => "Components",
-            Self::Stored => "In the file",
-            Self::Placeholders => "Placeholders",
-            Self::Requirements => "Requirements",
-            Self::Advice => "Advice",
-            Self::Sweep => "Sweep",
-            Self::Formulas => "Formulas",
-            Self::OverTime => "Over time",
-            Self::Measures => "Measures",
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct State {
@@ -122,20 +63,42 @@ pub struct State {
 }
 
 impl State {
-    pub fn begin(&mut self, document: &super::document::Document) {
+    pub fn begin(&mut self, document: &Document) {
         let (is_open, format) = (self.source.is_open, self.source.format);
         *self = Self::default();
         self.tab = if document.model().placeholders().is_empty() { Tab::Results } else { Tab::Placeholders };
         self.source.is_open = is_open || document.is_sketch();
-        self.source.format = if document.specification().is_some() { crate::formats::Format::Aemilia } else { format };
+        self.source.format = if document.specification().is_some() { Format::Aemilia } else { format };
     }
 
-    pub fn show_problems(&mut self, wanted: bool) {
-        if wanted {
+    /// Leads to the mistakes that stop solving, or back from them to the results.
+    pub fn turn_to_outcome(&mut self, document: &Document) {
+        if document.has_mistakes() {
             self.tab = Tab::Problems;
         } else if self.tab == Tab::Problems {
             self.tab = Tab::Results;
         }
+    }
+
+    fn follow(&mut self, document: &Document) {
+        self.placeholders.follow(document);
+        if !self.tab.suits(document) {
+            self.tab = if document.is_sketch() { Tab::Measures } else { Tab::Results };
+        }
+        if self.tab != Tab::Measures && !document.is_sketch() {
+            self.measures.live.rest();
+        }
+    }
+
+    /// Stops the work of the tabs that are out of sight.
+    fn rest(&mut self, shown: Option<Tab>) {
+        if shown != Some(Tab::Sweep) {
+            self.sweep.live.rest();
+        }
+        if shown != Some(Tab::Details) {
+            self.details.live.rest();
+        }
+        self.advice.rest((shown == Some(Tab::Advice)).then_some(self.advice.topic));
     }
 }
 
@@ -152,22 +115,8 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         .frame(theme::panel(ui, MARGIN, 0))
         .exact_size(theme::STATUS_HEIGHT)
         .show(ui, |ui| bars::status(ui, editor));
-    if editor.compare.is_open() || editor.panels.tab != Tab::Sweep {
-        editor.panels.sweep.live.rest();
-    }
-    let document = &editor.workspace.document;
-    editor.panels.placeholders.follow(document);
-    if !editor.panels.tab.suits(document) {
-        editor.panels.tab = if document.is_sketch() { Tab::Measures } else { Tab::Results };
-    }
-    if editor.panels.tab != Tab::Measures && !document.is_sketch() {
-        editor.panels.measures.live.rest();
-    }
-    let topic = (!editor.compare.is_open() && editor.panels.tab == Tab::Advice).then_some(editor.panels.advice.topic);
-    editor.panels.advice.rest(topic);
-    if editor.compare.is_open() || editor.panels.tab != Tab::Details {
-        editor.panels.details.live.rest();
-    }
+    editor.panels.follow(&editor.workspace.document);
+    editor.panels.rest((!editor.compare.is_open()).then_some(editor.panels.tab));
     editor.panels.launcher.take_if(|launcher| !launcher.show(ui.ctx(), &mut editor.workspace));
     if editor.panels.shows_help {
         editor.panels.shows_help = help::show(ui.ctx());
@@ -177,37 +126,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
     let Editor { workspace, canvas, panels: state, .. } = editor;
     // The inspector comes first: a field must commit before anything else can change the selection.
-    Panel::right("side").frame(theme::panel(ui, 0, 0)).default_size(theme::SIDE_WIDTH).size_range(300.0..=520.0).show(
-        ui,
-        |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                let inset = Frame::new().inner_margin(Margin::same(MARGIN));
-                if workspace.document.is_sketch() {
-                    return inset.show(ui, |ui| state.measures.side(ui, workspace)).inner;
-                }
-                inset.show(ui, |ui| bottlenecks::show(ui, workspace));
-                // In a low window, the inspector needs the room more.
-                let has_room = workspace.selection.is_empty() || ui.ctx().content_rect().height() >= ROOM_FOR_ALL;
-                if has_room && workspace.analysis.results().is_some() {
-                    let inset = Frame::new().inner_margin(Margin { top: 0, ..Margin::same(MARGIN) });
-                    inset.show(ui, |ui| advice::cards(ui, workspace, &mut state.advice));
-                }
-                ui.add(egui::Separator::default().spacing(0.0));
-                inset.show(ui, |ui| inspector::show(ui, workspace, std::mem::take(&mut state.wants_name)));
-            });
-        },
-    );
+    let panel = Panel::right("side").frame(theme::panel(ui, 0, 0)).default_size(theme::SIDE_WIDTH);
+    panel.size_range(300.0..=520.0).show(ui, |ui| {
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| right_side(ui, workspace, state));
+    });
     if !workspace.document.is_sketch() {
         let panel =
             Panel::left("palette").frame(theme::panel(ui, 0, 0)).resizable(false).exact_size(theme::PALETTE_WIDTH);
         panel.show(ui, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                Frame::new().inner_margin(Margin::symmetric(8, MARGIN)).show(ui, |ui| {
-                    palette::show(ui, workspace, canvas);
-                    ui.add_space(18.0);
-                    Frame::new().inner_margin(Margin::symmetric(8, 0)).show(ui, |ui| state.sliders.show(ui, workspace));
-                });
-            });
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| left_side(ui, workspace, canvas, state));
         });
     }
     tables(ui, workspace, state);
@@ -218,18 +145,49 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
 }
 
+fn right_side(ui: &mut Ui, workspace: &mut Workspace, state: &mut State) {
+    let inset = Frame::new().inner_margin(Margin::same(MARGIN));
+    if workspace.document.is_sketch() {
+        return inset.show(ui, |ui| state.measures.side(ui, workspace)).inner;
+    }
+    inset.show(ui, |ui| bottlenecks::show(ui, workspace));
+    // In a low window, the inspector needs the room more.
+    let has_room = workspace.selection.is_empty() || ui.ctx().content_rect().height() >= ROOM_FOR_ALL;
+    if has_room && workspace.analysis.results().is_some() {
+        let inset = Frame::new().inner_margin(Margin { top: 0, ..Margin::same(MARGIN) });
+        inset.show(ui, |ui| advice::cards(ui, workspace, &mut state.advice));
+    }
+    ui.add(egui::Separator::default().spacing(0.0));
+    inset.show(ui, |ui| inspector::show(ui, workspace, std::mem::take(&mut state.wants_name)));
+}
+
+fn left_side(ui: &mut Ui, workspace: &mut Workspace, canvas: &mut Canvas, state: &mut State) {
+    Frame::new().inner_margin(Margin::symmetric(8, MARGIN)).show(ui, |ui| {
+        palette::show(ui, workspace, canvas);
+        ui.add_space(18.0);
+        Frame::new().inner_margin(Margin::symmetric(8, 0)).show(ui, |ui| state.sliders.show(ui, workspace));
+    });
+}
+
+/// Stands in for an empty table.
+pub fn nothing(ui: &mut Ui, words: &str) {
+    let room = ui.available_rect_before_wrap().shrink2(vec2(24.0, 0.0));
+    let label = egui::Label::new(widgets::text(ui, words, theme::BODY, Ink::Muted)).wrap();
+    ui.new_child(UiBuilder::new().max_rect(room).layout(Layout::centered_and_justified(egui::Direction::TopDown)))
+        .add(label);
+}
+
 /// The legends and the context menu.
 pub fn on_canvas(ui: &mut Ui, canvas: &egui::Response, editor: &mut Editor) {
     legends::show(ui, canvas.rect, editor);
     egui::Popup::context_menu(canvas).style(menu::roomy).show(|ui| menu::show(ui, menu::for_selection(editor), editor));
 }
 
-fn tables(ui: &mut Ui, workspace: &mut super::Workspace, state: &mut State) {
+fn tables(ui: &mut Ui, workspace: &mut Workspace, state: &mut State) {
     if workspace.document.is_blank() && state.tab == Tab::Results {
         return;
     }
-    let is_tall =
-        matches!(state.tab, Tab::Details | Tab::Components | Tab::Advice | Tab::Sweep | Tab::Formulas | Tab::OverTime);
+    let is_tall = state.tab.is_tall();
     let height = if is_tall {
         (ui.available_height() * 0.5).min(420.0)
     } else {
@@ -239,14 +197,12 @@ fn tables(ui: &mut Ui, workspace: &mut super::Workspace, state: &mut State) {
     panel.default_size(height).size_range(90.0..=700.0).show(ui, |ui| {
         let tab = state.tab;
         let free = tabs::show(ui, state, workspace);
-        if !matches!(tab, Tab::Details | Tab::Components | Tab::Advice | Tab::Formulas | Tab::OverTime) {
+        if tab.can_be_copied() {
             tabs::copy_button(ui, free, workspace);
         }
         match tab {
-            Tab::Results => state.elements.show(ui, workspace, crate::report::table::elements),
-            Tab::Workloads => {
-                state.workloads.show(ui, workspace, |_, results| crate::report::table::workloads(results))
-            }
+            Tab::Results => state.elements.show(ui, workspace, table::elements),
+            Tab::Workloads => state.workloads.show(ui, workspace, |_, results| table::workloads(results)),
             Tab::Problems => problems::show(ui, workspace).into_iter().for_each(|span| state.source.reveal(&span)),
             Tab::Measures => state.measures.show(ui, workspace),
             Tab::Stored => stored::show(ui, workspace),

@@ -1,6 +1,6 @@
 //! The table in which the figures that an import lacked are filled in, by typing or by pasting from a spreadsheet.
 
-use super::problems::nothing;
+use super::nothing;
 use crate::diagram::colour::Ink;
 use crate::diagram::geometry::point;
 use crate::diagram::shape::placeholder_badge;

@@ -1,5 +1,6 @@
 //! The checker's problems, each with its hint and its fix.
 
+use super::nothing;
 use crate::check::Problem;
 use crate::diagram::colour::Ink;
 use crate::diagram::geometry::point;
@@ -8,18 +9,9 @@ use crate::editor::Workspace;
 use crate::editor::theme::{self, colour};
 use crate::editor::widgets::{self, Pen, put_text};
 use egui::{Align, Button, Layout, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, WidgetType, vec2};
-
 use std::ops::Range;
 
 const HEIGHT: f32 = 46.0;
-
-/// Stands in for an empty table.
-pub fn nothing(ui: &mut Ui, words: &str) {
-    let room = ui.available_rect_before_wrap().shrink2(vec2(24.0, 0.0));
-    let label = egui::Label::new(widgets::text(ui, words, theme::BODY, Ink::Muted)).wrap();
-    ui.new_child(UiBuilder::new().max_rect(room).layout(Layout::centered_and_justified(egui::Direction::TopDown)))
-        .add(label);
-}
 
 /// Returns the place in the source of a problem that was clicked, if it has one.
 pub fn show(ui: &mut Ui, workspace: &mut Workspace) -> Option<Range<usize>> {

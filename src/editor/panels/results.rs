@@ -78,7 +78,7 @@ impl Sheet {
         let table = results.map(|results| kept.unwrap_or_else(|| self.sorted(make(workspace.model(), results))));
         let Some(table) = table.filter(|table| !table.rows.is_empty()) else {
             let failed = results.is_some_and(|results| !results.stable);
-            return super::problems::nothing(
+            return super::nothing(
                 ui,
                 if failed {
                     "A design that fails has no averages."

@@ -1,12 +1,87 @@
-//! The row of tabs over the tables and charts.
+//! The tabs over the tables and charts.
 
-use super::{State, Tab};
+use super::State;
 use crate::diagram::colour::Ink;
 use crate::editor::Workspace;
 use crate::editor::commands::Command;
+use crate::editor::document::Document;
 use crate::editor::theme::{self, colour};
 use crate::editor::widgets::{self, Pen, put_text};
+use crate::formats::Format;
 use egui::{Align, Rect, ScrollArea, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Tab {
+    #[default]
+    Results,
+    Workloads,
+    Details,
+    Components,
+    /// The results that an imported file holds.
+    Stored,
+    Placeholders,
+    Problems,
+    Requirements,
+    Advice,
+    Sweep,
+    Formulas,
+    OverTime,
+    /// Of an Æmilia specification as it is written.
+    Measures,
+}
+
+impl Tab {
+    pub(super) const ALL: [Self; 13] = [
+        Self::Results,
+        Self::Workloads,
+        Self::Details,
+        Self::Components,
+        Self::Stored,
+        Self::Placeholders,
+        Self::Measures,
+        Self::Problems,
+        Self::Requirements,
+        Self::Advice,
+        Self::Sweep,
+        Self::Formulas,
+        Self::OverTime,
+    ];
+
+    pub fn suits(self, document: &Document) -> bool {
+        match self {
+            Self::Measures => document.source().is_some_and(|source| source.format == Format::Aemilia),
+            Self::Stored => document.origin.as_ref().is_some_and(|origin| !origin.stored.is_empty()),
+            other => other == Self::Problems || !document.is_sketch(),
+        }
+    }
+
+    /// Whether it is given the taller of the two panels.
+    pub(super) fn is_tall(self) -> bool {
+        self == Self::Sweep || !self.can_be_copied()
+    }
+
+    pub(super) fn can_be_copied(self) -> bool {
+        !matches!(self, Self::Details | Self::Components | Self::Advice | Self::Formulas | Self::OverTime)
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Results => "Results",
+            Self::Workloads => "Workloads",
+            Self::Problems => "Problems",
+            Self::Details => "Details",
+            Self::Components => "Components",
+            Self::Stored => "In the file",
+            Self::Placeholders => "Placeholders",
+            Self::Requirements => "Requirements",
+            Self::Advice => "Advice",
+            Self::Sweep => "Sweep",
+            Self::Formulas => "Formulas",
+            Self::OverTime => "Over time",
+            Self::Measures => "Measures",
+        }
+    }
+}
 
 /// Returns the part of the row that the tabs leave free.
 pub fn show(ui: &mut Ui, state: &mut State, workspace: &Workspace) -> Rect {

@@ -11,6 +11,8 @@ mod place;
 mod resize;
 mod rewire;
 
+pub use place::Place;
+
 use super::Item;
 use super::scene::Scene;
 use crate::diagram::Glyph;
@@ -63,7 +65,7 @@ pub struct Stage<'a> {
 pub enum Tool {
     #[default]
     Idle,
-    Place(place::Place),
+    Place(Place),
     Drag(drag::Drag),
     Attach(attach::Attach),
     Marquee(marquee::Marquee),
@@ -73,10 +75,6 @@ pub enum Tool {
 }
 
 impl Tool {
-    pub fn place(item: Item, carried: bool) -> Self {
-        Self::Place(place::Place { item, carried })
-    }
-
     pub fn is_idle(&self) -> bool {
         matches!(self, Self::Idle)
     }
