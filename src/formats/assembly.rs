@@ -2,7 +2,7 @@
 
 use super::{Format, Opened};
 use crate::model::{Element, Model, Parameter};
-use crate::quantity::{Quantity, parameter_name_fault};
+use crate::quantity::{Distribution, Quantity, parameter_name_fault};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,10 @@ pub mod stand_in {
     pub const THINKING: &str = "10 s";
     pub const REPEATS: &str = "2";
     pub const COUNT: &str = "1";
+}
+
+pub fn no_time() -> Distribution {
+    Distribution::Fixed("0".into())
 }
 
 /// Hands out names that differ from each other.

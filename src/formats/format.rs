@@ -1,6 +1,7 @@
 //! The file formats, behind one interface.
 
 use super::{Opened, ReadError, acme, aemilia, chart, jmt, pmif, ron, uml, xml};
+use crate::check::{Problem, Severity};
 use crate::model::Model;
 use std::path::Path;
 
@@ -49,6 +50,11 @@ pub struct Inexpressible {
 impl Inexpressible {
     pub(super) fn because(obstacle: &str) -> Self {
         Self { obstacles: vec![obstacle.to_owned()] }
+    }
+
+    pub(super) fn unless_sound(problems: &[Problem]) -> Result<(), Self> {
+        let mistakes = problems.iter().filter(|problem| problem.severity == Severity::Error);
+        Self::unless_empty(mistakes.map(|problem| problem.message.clone()))
     }
 
     pub(super) fn unless_empty(obstacles: impl IntoIterator<Item = String>) -> Result<(), Self> {

@@ -1,6 +1,7 @@
 //! The stops that jobs make, turned into nodes and attachments. A node with several stops gets a class for each.
 
 use super::assembly::{Assembly, Names};
+use super::search::reachable;
 use crate::model::{Attachment, ClassTime, Component, Kind, Node, NodeKind, Source, Users};
 use crate::quantity::{Distribution, Quantity};
 use indexmap::{IndexMap, IndexSet};
@@ -105,14 +106,10 @@ impl Itinerary {
     /// Adds what the Sources and Users lead to, and returns the names of those nodes.
     pub fn finish(mut self, assembly: &mut Assembly) -> IndexSet<String> {
         let is_start = |stop: &StopId| matches!(self.kind(*stop), Kind::Source | Kind::Users);
-        let mut reached: IndexSet<StopId> = (0..self.stops.len()).map(StopId).filter(is_start).collect();
+        let starts = (0..self.stops.len()).map(StopId).filter(is_start);
+        let reached = reachable(starts, |id| self.stops[id.0].legs.iter().map(|leg| leg.to));
         let mut at_node = IndexMap::<&str, Vec<StopId>>::new();
-        let mut next = 0;
-        while let Some(id) = reached.get_index(next).copied() {
-            reached.extend(self.stops[id.0].legs.iter().map(|leg| leg.to));
-            at_node.entry(&self.stops[id.0].node).or_default().push(id);
-            next += 1;
-        }
+        reached.iter().for_each(|id| at_node.entry(&self.stops[id.0].node).or_default().push(*id));
         let mut classes = FxHashMap::default();
         for stops in at_node.values().filter(|stops| stops.len() > 1 || is_start(&stops[0])) {
             let mut taken = Names::default();

@@ -3,6 +3,8 @@
 use super::ReadError;
 use roxmltree::{Document, Node, ParsingOptions};
 
+pub type Part<'a> = Node<'a, 'a>;
+
 const DEEPEST_NESTING: usize = 200;
 
 /// The start of each tag, comment or declaration, and the text after its `<`.

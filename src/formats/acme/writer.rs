@@ -1,6 +1,6 @@
 //! Writes a design in the message-passing style, with its results as properties.
 
-use crate::check::{Checker, Severity, split_shares};
+use crate::check::{Checker, split_shares};
 use crate::formats::assembly::{Names, identifier};
 use crate::formats::{Inexpressible, Written, ron};
 use crate::model::{Attachment, Element, Kind, Model, Node, NodeKind, Routing, Scheduling};
@@ -247,8 +247,7 @@ fn acme_name(name: &str) -> String {
 }
 
 pub fn write(model: &Model, results: Option<&Results>) -> Result<Written, Inexpressible> {
-    let mistakes = Checker::once(model).problems().into_iter().filter(|own| own.severity == Severity::Error);
-    Inexpressible::unless_empty(mistakes.map(|own| own.message))?;
+    Inexpressible::unless_sound(&Checker::once(model).problems())?;
     Inexpressible::unless_empty(model.elements().filter_map(|(_, element)| obstacle(model, element)))?;
     let (mut names, mut identifiers) = (Names::default(), FxHashMap::default());
     let nodes = || model.nodes().map(|(_, node)| node).filter(|node| node.tag() != Kind::Buffer);

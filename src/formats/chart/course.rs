@@ -1,5 +1,6 @@
 //! The course of one request, as a tree of steps with every figure in place.
 
+use crate::formats::assembly::no_time;
 use crate::quantity::{Distribution, Quantity};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -236,8 +237,4 @@ pub fn work_of(who: &str, steps: &[Step]) -> Option<Distribution> {
         other => other.visit().filter(|visit| visit.who != who).and_then(|visit| work_of(who, &visit.steps)),
     };
     in_sequence(steps.iter().filter_map(of_step).collect())
-}
-
-pub fn no_time() -> Distribution {
-    Distribution::Fixed("0".into())
 }

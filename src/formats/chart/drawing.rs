@@ -1,7 +1,7 @@
 //! From courses to stops. Steps are drawn last first, so that each knows where the job goes next.
 
-use super::course::{Branch, Step, Visit, no_time, work_of};
-use crate::formats::assembly::Assembly;
+use super::course::{Branch, Step, Visit, work_of};
+use crate::formats::assembly::{Assembly, no_time};
 use crate::formats::itinerary::{Itinerary, Leg, Stop, StopId, shortened};
 use crate::model::{Attachment, Kind, Node};
 use crate::quantity::Quantity;

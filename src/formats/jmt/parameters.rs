@@ -1,11 +1,11 @@
 //! The nested parameters of a JSIM section, and the distributions among them.
 
-use crate::formats::assembly::Assembly;
+use crate::formats::assembly::{Assembly, no_time};
 use crate::formats::stations::{inverse, tidy};
 use crate::formats::{ReadError, xml};
 use crate::quantity::{Distribution, Quantity};
 
-pub type Part<'a> = roxmltree::Node<'a, 'a>;
+pub use xml::Part;
 
 /// A phase-type time is written out with at most so many stages.
 const MOST_STAGES: usize = 2000;
@@ -90,7 +90,7 @@ fn by_chance(chances: &[f64], rates: &[Vec<f64>], budget: &mut usize, depth: usi
         .map(|(phase, chance)| Some((tidy(*chance), from_phase(phase, rates, budget, depth)?)))
         .collect::<Option<Vec<_>>>()?;
     let left = 1.0 - chances.iter().sum::<f64>();
-    cases.extend((left > 1e-12).then(|| (tidy(left), Distribution::Fixed("0".into()))));
+    cases.extend((left > 1e-12).then(|| (tidy(left), no_time())));
     if cases.len() == 1 { cases.pop().map(|(_, only)| only) } else { Some(Distribution::Mix(cases)) }
 }
 
@@ -113,7 +113,7 @@ pub fn time(strategy: Part, subject: &str, assembly: &mut Assembly) -> Result<Di
         (parts(strategy).next(), parts(strategy).nth(1), kind(strategy))
     else {
         return match kind(strategy) {
-            "ZeroServiceTimeStrategy" => Ok(Distribution::Fixed("0".into())),
+            "ZeroServiceTimeStrategy" => Ok(no_time()),
             "DisabledServiceTimeStrategy" | "ServiceTimeStrategy" => {
                 Err(xml::error(strategy, format!("{subject} has no service time, although jobs come there.")))
             }

@@ -2,11 +2,10 @@
 
 use crate::formats::assembly::Assembly;
 use crate::formats::stations::{Class, Demand, Place, Population, Route, Station, Stations, Visit, inverse, tidy};
-use crate::formats::{Format, Opened, ReadError, xml};
+use crate::formats::xml::{self, Part};
+use crate::formats::{Format, Opened, ReadError};
 use crate::model::{Kind, Scheduling};
 use crate::quantity::{Distribution, Quantity};
-
-type Part<'a> = roxmltree::Node<'a, 'a>;
 
 struct Reader<'a> {
     flat: Stations,

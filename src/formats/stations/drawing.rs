@@ -2,7 +2,7 @@
 
 use super::{Place, Population, Route, Stations, Visit, inverse, spread_out};
 use crate::formats::ReadError;
-use crate::formats::assembly::Assembly;
+use crate::formats::assembly::{Assembly, no_time};
 use crate::model::{Attachment, Buffer, ClassTime, Component, Kind, Node, NodeKind, Pool, Routing, Times, WhenFull};
 use crate::quantity::{Distribution, Quantity};
 use indexmap::{IndexMap, IndexSet};
@@ -27,10 +27,6 @@ struct Drawing<'a> {
     workloads: FxHashMap<Place, (String, Stand)>,
     nodes: Vec<Node>,
     places: Vec<Option<[f32; 2]>>,
-}
-
-fn no_time() -> Distribution {
-    Distribution::Fixed("0".into())
 }
 
 impl Stations {

@@ -1,7 +1,7 @@
 //! From a model to stations, with every value worked out. Each workload gets classes of its own.
 
 use super::{Class, Place, Population, Region, Room, Route, Station, Stations, Visit};
-use crate::check::{Checker, Severity};
+use crate::check::Checker;
 use crate::formats::Inexpressible;
 use crate::formats::assembly::Names;
 use crate::model::{self, Blocking, Kind, Model, Routing, WhenBlocked, WhenFull};
@@ -263,9 +263,7 @@ impl Flattening<'_> {
 impl Stations {
     pub fn of(model: &Model) -> Result<Self, Inexpressible> {
         let findings = Checker::once(model).findings();
-        Inexpressible::unless_empty(
-            findings.problems.iter().filter(|own| own.severity == Severity::Error).map(|own| own.message.clone()),
-        )?;
+        Inexpressible::unless_sound(&findings.problems)?;
         let (network, origins) = &network::compile(model, &findings)
             .map_err(|error| Inexpressible::because(&format!("A value cannot be used: {error}.")))?;
         let mut flattening = Flattening {

@@ -4,7 +4,7 @@ use crate::formats::xml;
 use roxmltree::Document;
 use rustc_hash::FxHashMap;
 
-pub type Part<'a> = roxmltree::Node<'a, 'a>;
+pub use xml::Part;
 
 pub struct Xmi<'a> {
     /// In the order of the file.

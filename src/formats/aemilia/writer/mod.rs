@@ -21,8 +21,7 @@ use words::Words;
 /// `design` is one alternative in one scenario.
 pub fn write(design: &Model) -> Result<Written, Inexpressible> {
     let checker = Checker::once(design);
-    let mistakes = checker.problems().into_iter().filter(|problem| problem.severity == Severity::Error);
-    Inexpressible::unless_empty(mistakes.map(|problem| problem.message))?;
+    Inexpressible::unless_sound(&checker.problems())?;
     let words = Words::new(design, checker.parameters());
     let mut flow = flow::Flow::new(design, &words, &checker.findings());
     Inexpressible::unless_empty(
