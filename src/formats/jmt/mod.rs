@@ -1,6 +1,7 @@
 //! The files of the Java Modelling Tools: JSIM's for simulation, and JMVA's for mean value analysis.
 
 pub mod analysis;
+mod limits;
 mod parameters;
 mod results;
 mod sections;

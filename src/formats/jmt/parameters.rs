@@ -48,7 +48,12 @@ pub fn unsupported(part: Part, subject: &str, what: &str) -> ReadError {
 }
 
 pub fn number(part: Part, assembly: &mut Assembly) -> Result<Quantity, ReadError> {
-    assembly.number(value(part), "1").ok_or_else(|| xml::error(part, format!("“{}” is no number.", value(part))))
+    number_in(value(part), part, assembly)
+}
+
+/// `text` stands somewhere in `owner`.
+pub fn number_in(text: &str, owner: Part, assembly: &mut Assembly) -> Result<Quantity, ReadError> {
+    assembly.number(text, "1").ok_or_else(|| xml::error(owner, format!("“{text}” is no number.")))
 }
 
 pub fn plain(part: Part) -> Result<f64, ReadError> {

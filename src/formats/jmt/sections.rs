@@ -2,10 +2,9 @@
 
 use super::parameters::{Part, for_class, kind, named, number, of_kind, parts, plain, unsupported, value};
 use super::simulation::Reader;
-use crate::formats::stations::{Place, Population, Region, Room};
+use crate::formats::stations::Place;
 use crate::formats::{ReadError, xml};
-use crate::model::{Kind, Scheduling, WhenFull};
-use crate::quantity::Quantity;
+use crate::model::{Kind, Scheduling};
 
 /// The parameters of queues and servers that are read, or that change no figure.
 const UNDERSTOOD: [&str; 18] = [
@@ -68,7 +67,7 @@ fn is_idle(parameter: Part) -> bool {
 
 impl<'a> Reader<'a> {
     /// The one setting that all the classes have.
-    fn common(
+    pub fn common(
         &self,
         list: Option<Part<'a>>,
         classes: &[usize],
@@ -121,78 +120,6 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// Whether a closed job that comes to the stations can find `limit` others there.
-    fn can_turn_closed_job_away(&self, stations: &[usize], class: Option<usize>, limit: &Quantity) -> bool {
-        let comes = |start: &Place| {
-            self.flat
-                .reachable(*start)
-                .iter()
-                .any(|place| stations.contains(&place.station) && class.is_none_or(|class| class == place.class))
-        };
-        let jobs = |start: Place| match &self.flat.classes[start.class].population {
-            Population::Closed { count, .. } => Some(count.literal().map_or(f64::INFINITY, |(count, _)| count)),
-            _ => None,
-        };
-        let all: Vec<Option<f64>> = (0..self.flat.classes.len())
-            .filter_map(|class| self.flat.start_of(class))
-            .filter(comes)
-            .map(jobs)
-            .collect();
-        let has_forks = self.flat.stations.iter().any(|station| station.kind == Kind::Fork);
-        all.iter().any(Option::is_some)
-            && (has_forks
-                || all
-                    .into_iter()
-                    .sum::<Option<f64>>()
-                    .zip(limit.literal())
-                    .is_none_or(|(jobs, (limit, _))| jobs > limit))
-    }
-
-    fn limit(&mut self, part: Part, region: Region) -> Result<(), ReadError> {
-        if region.when_full == WhenFull::Drop
-            && self.can_turn_closed_job_away(&region.stations, region.class, &region.limit)
-        {
-            return Err(unsupported(part, &region.name, "can drop a closed job for good"));
-        }
-        self.flat.regions.push(region);
-        Ok(())
-    }
-
-    fn room(&mut self, index: usize, queue: Part<'a>, classes: &[usize]) -> Result<(), ReadError> {
-        let Some(size) = named(queue, "size").filter(|size| !value(*size).starts_with('-')) else { return Ok(()) };
-        let (name, own_kind) = (self.flat.stations[index].name.clone(), self.flat.stations[index].kind);
-        let limit = number(size, &mut self.assembly)?;
-        let when_full =
-            match (self.common(named(queue, "dropStrategies"), classes, value, &name, "drop rules")?, own_kind) {
-                ("drop" | "", Kind::Component) if self.can_turn_closed_job_away(&[index], None, &limit) => {
-                    return Err(unsupported(size, &name, "can drop a closed job for good"));
-                }
-                ("drop" | "", Kind::Component) => WhenFull::Drop,
-                ("BAS blocking", Kind::Component) => WhenFull::Block,
-                (rule @ ("drop" | "waiting queue"), Kind::Component | Kind::Delay) => {
-                    let when_full = if rule == "drop" { WhenFull::Drop } else { WhenFull::Block };
-                    return self.limit(
-                        size,
-                        Region { name: format!("{name} limit"), stations: vec![index], limit, class: None, when_full },
-                    );
-                }
-                (rule, _) => {
-                    return Err(unsupported(size, &name, &format!("has a limited size under the rule “{rule}”")));
-                }
-            };
-        let station = &mut self.flat.stations[index];
-        let servers = station.servers.clone().unwrap_or("1".into());
-        let places = match (limit.literal(), servers.literal()) {
-            (Some((limit, _)), Some((servers, _))) if limit < servers => {
-                return Err(unsupported(size, &name, "has room for fewer jobs than it has servers"));
-            }
-            (Some((limit, _)), Some((servers, _))) => (limit - servers).into(),
-            _ => format!("max(0, {limit} - {servers})").into(),
-        };
-        station.room = Some(Room { places, when_full });
-        Ok(())
-    }
-
     /// Fills in the station, once it is known which classes come there.
     pub fn complete(&mut self, index: usize, classes: &[usize]) -> Result<(), ReadError> {
         let (name, own_kind) = (self.flat.stations[index].name.clone(), self.flat.stations[index].kind);
@@ -224,126 +151,6 @@ impl<'a> Reader<'a> {
             (station.servers, station.scheduling) = (servers, scheduling);
         }
         self.room(index, queue, classes)
-    }
-
-    /// A limit on the jobs between a fork and its join is a pool around both.
-    fn limit_fork(&mut self, fork: usize, limit: Part) -> Result<(), ReadError> {
-        let (mut inside, mut next) = (indexmap::IndexSet::from([fork]), 0);
-        let links: Vec<[usize; 2]> = self
-            .flat
-            .visits
-            .iter()
-            .flat_map(|(from, visit)| visit.routes.iter().map(|route| [from.station, route.to.station]))
-            .collect();
-        while let Some(station) = inside.get_index(next).copied() {
-            inside.extend(
-                links
-                    .iter()
-                    .filter(|[from, _]| *from == station && self.flat.stations[station].kind != Kind::Join)
-                    .map(|[_, to]| *to),
-            );
-            next += 1;
-        }
-        let name = self.flat.stations[fork].name.clone();
-        let count = |kind| inside.iter().filter(|station| self.flat.stations[**station].kind == kind).count();
-        if links.iter().any(|[from, to]| *to != fork && inside.contains(to) && !inside.contains(from))
-            || [Kind::Fork, Kind::Join, Kind::Sink].map(count) != [1, 1, 0]
-        {
-            return Err(unsupported(limit, &name, "limits the jobs in a section that is not its own alone"));
-        }
-        let limit = number(limit, &mut self.assembly)?;
-        self.flat.regions.push(Region {
-            name: format!("{name} limit"),
-            stations: inside.into_iter().collect(),
-            limit,
-            class: None,
-            when_full: WhenFull::Block,
-        });
-        Ok(())
-    }
-
-    pub fn region(&mut self, region: Part<'a>) -> Result<(), ReadError> {
-        let name = xml::required(region, "name")?;
-        let stations = xml::children(region, "regionNode")
-            .map(|member| self.station(member, "nodeName"))
-            .collect::<Result<Vec<_>, _>>()?;
-        let inside = || self.flat.visits.iter().filter(|(place, _)| stations.contains(&place.station));
-        let classes: indexmap::IndexSet<usize> = inside().map(|(place, _)| place.class).collect();
-        let switches = inside().any(|(place, visit)| visit.routes.iter().any(|route| route.to.class != place.class));
-        let setting = |tag: &'static str, key: &'static str, class: Option<usize>| {
-            let is_meant = |own: &Part| {
-                class.is_none_or(|class| own.attribute("jobClass") == Some(&self.flat.classes[class].name))
-            };
-            xml::children(region, tag)
-                .find(is_meant)
-                .and_then(|own| own.attribute(key))
-                .filter(|value| !value.starts_with('-'))
-        };
-        let drops = |class: &usize| setting("dropRules", "dropThisClass", Some(*class)) == Some("true");
-        let overall = setting("globalConstraint", "maxJobs", None).filter(|_| !classes.is_empty());
-        let own = classes.iter().filter_map(|class| {
-            Some((Some(*class), setting("classConstraint", "maxJobsPerClass", Some(*class))?, drops(class)))
-        });
-        let is_tighter = |limit: &str| {
-            overall
-                .and_then(|all| all.parse::<f64>().ok())
-                .zip(limit.parse::<f64>().ok())
-                .is_none_or(|(all, own)| own < all)
-        };
-        let limits: Vec<_> = overall
-            .map(|limit| (None, limit, classes.iter().any(drops)))
-            .into_iter()
-            .chain(own.filter(|(_, limit, _)| is_tighter(limit)))
-            .collect();
-        let has_memory = setting("globalMemoryConstraint", "maxMemory", None).is_some()
-            || classes
-                .iter()
-                .any(|class| setting("classMemoryConstraint", "maxMemoryPerClass", Some(*class)).is_some());
-        let obstacle = match () {
-            () if has_memory || xml::children(region, "groupConstraint").next().is_some() => {
-                Some("limits memory or a group of classes")
-            }
-            () if limits.is_empty() => None,
-            () if classes
-                .iter()
-                .any(|class| setting("classWeight", "weight", Some(*class)).is_some_and(|weight| weight != "1")) =>
-            {
-                Some("weighs its classes")
-            }
-            () if stations.iter().any(|station| self.flat.stations[*station].kind == Kind::Fork) => {
-                Some("counts the tasks of a fork inside it")
-            }
-            () if overall.is_some() && classes.iter().any(drops) && !classes.iter().all(drops) => {
-                Some("drops some classes at its limit and lets others wait")
-            }
-            () => (switches && limits.iter().any(|(class, ..)| class.is_some()))
-                .then_some("limits a class that is switched inside it"),
-        };
-        obstacle.map_or(Ok(()), |obstacle| Err(unsupported(region, name, obstacle)))?;
-        if overall.is_some() && limits.len() > 1 && !classes.iter().any(drops) {
-            self.assembly.remark(format!("Jobs wait for their class's limit in {name} first, and then for the overall one. JMT may admit them in another order."));
-        }
-        let is_alone = limits.len() == 1;
-        for (class, limit, drops) in limits {
-            let name = class
-                .filter(|_| !is_alone)
-                .map_or(name.to_owned(), |class| format!("{name} for {}", self.flat.classes[class].name));
-            let limit = self
-                .assembly
-                .number(limit, "1")
-                .ok_or_else(|| xml::error(region, format!("“{limit}” is no number.")))?;
-            self.limit(
-                region,
-                Region {
-                    name,
-                    stations: stations.clone(),
-                    limit,
-                    class,
-                    when_full: if drops { WhenFull::Drop } else { WhenFull::Block },
-                },
-            )?;
-        }
-        Ok(())
     }
 
     /// For each class, its chance to become each class at this node.

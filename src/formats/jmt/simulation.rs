@@ -9,7 +9,8 @@ use crate::model::{Kind, Routing};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-const DEEPEST_FORKS: usize = 4;
+/// The nesting of forks is followed at least and at most so far. A loop around a fork without a join has no end to it.
+const FORK_DEPTHS: [usize; 2] = [4, 64];
 const MOST_VISITS: usize = 200_000;
 
 pub struct Reader<'a> {
@@ -18,10 +19,52 @@ pub struct Reader<'a> {
     /// For each station of the file.
     pub nodes: Vec<Part<'a>>,
     names: FxHashMap<&'a str, usize>,
-    links: Vec<Vec<usize>>,
+    links: Vec<IndexSet<usize>>,
+    /// For each class, whether the file calls it closed. It may have no jobs of its own.
+    is_closed: Vec<bool>,
 }
 
 impl<'a> Reader<'a> {
+    /// With the nodes and their connections.
+    fn new(sim: Part<'a>, drawing: Option<Part<'a>>) -> Result<Self, ReadError> {
+        let nodes: Vec<Part> = xml::children(sim, "node").collect();
+        let mut reader = Self {
+            flat: Stations::default(),
+            assembly: Assembly::default(),
+            names: FxHashMap::default(),
+            links: vec![IndexSet::new(); nodes.len()],
+            is_closed: Vec::new(),
+            nodes,
+        };
+        let symbols = drawing.into_iter().flat_map(|drawing| xml::children(drawing, "station"));
+        let places: FxHashMap<&str, Part> = symbols
+            .filter_map(|symbol| Some((symbol.attribute("name")?, xml::children(symbol, "position").next()?)))
+            .collect();
+        for node in reader.nodes.clone() {
+            let name = xml::required(node, "name")?;
+            // A Petri net's transitions make jobs of their own, so it matters even where no class leads to it.
+            if let Err(what @ ("is a place of a Petri net" | "is a transition of a Petri net")) = station_kind(node) {
+                return Err(unsupported(node, name, what));
+            }
+            let at = places
+                .get(name)
+                .and_then(|at| Some([at.attribute("x")?.parse().ok()?, at.attribute("y")?.parse().ok()?]));
+            let index = reader.flat.add(Station {
+                at,
+                buffer: xml::buffer_name(node),
+                ..Station::new(name, station_kind(node).unwrap_or(Kind::Router))
+            });
+            if reader.names.insert(name, index).is_some() {
+                return Err(xml::error(node, format!("Two nodes are called “{name}”.")));
+            }
+        }
+        for link in xml::children(sim, "connection") {
+            let (from, to) = (reader.station(link, "source")?, reader.station(link, "target")?);
+            reader.links[from].insert(to);
+        }
+        Ok(reader)
+    }
+
     pub fn station(&self, part: Part<'a>, attribute: &str) -> Result<usize, ReadError> {
         let name = xml::required(part, attribute)?;
         self.names.get(name).copied().ok_or_else(|| xml::error(part, format!("There is no node “{name}”.")))
@@ -44,7 +87,8 @@ impl<'a> Reader<'a> {
     fn class(&mut self, class: Part<'a>) -> Result<(), ReadError> {
         let name = xml::required(class, "name")?.to_owned();
         let count = class.attribute("customers").filter(|count| count.trim() != "0");
-        let population = match (class.attribute("type") == Some("closed"), count) {
+        let is_closed = class.attribute("type") == Some("closed");
+        let population = match (is_closed, count) {
             (true, Some(count)) => Population::Closed {
                 count: self
                     .assembly
@@ -58,24 +102,33 @@ impl<'a> Reader<'a> {
                     Some("ClassSwitch" | "Fork" | "Scaler" | "Transition")
                 ) =>
             {
-                Population::Open { source: self.station(class, "referenceSource")? }
+                let source = self.station(class, "referenceSource")?;
+                if let Station { name: station, kind: Kind::Component | Kind::Delay, .. } = &self.flat.stations[source]
+                {
+                    return Err(xml::error(
+                        class,
+                        format!("{name} is open, but starts at {station}, which is no source."),
+                    ));
+                }
+                Population::Open { source }
             }
             _ => Population::None,
         };
-        self.flat.classes.push(Class {
-            name,
-            priority: class.attribute("priority").and_then(|own| own.parse().ok()).unwrap_or(0),
-            population,
-        });
+        let priority = class.attribute("priority").map(str::trim).filter(|own| !own.is_empty()).unwrap_or("0");
+        let priority = priority
+            .parse()
+            .map_err(|_| xml::error(class, format!("The priority “{priority}” is no whole number.")))?;
+        self.flat.classes.push(Class { name, priority, population });
+        self.is_closed.push(is_closed);
         Ok(())
     }
 
-    fn shares(&mut self, place: Place, strategy: Part<'a>, targets: &[usize]) -> Result<Vec<Route>, ReadError> {
+    fn shares(&mut self, place: Place, strategy: Part<'a>, targets: &IndexSet<usize>) -> Result<Vec<Route>, ReadError> {
         let mut shares = Vec::new();
         for entry in strategy.descendants().filter(|own| named(*own, "stationName").is_some()) {
             let station = named(entry, "stationName")
                 .and_then(|name| self.names.get(value(name)))
-                .filter(|station| targets.contains(station));
+                .filter(|station| targets.contains(*station));
             let share = named(entry, "probability").map(|share| number(share, &mut self.assembly)).transpose()?;
             shares.extend(station.copied().zip(share).filter(|(_, share)| share.text() != "0"));
         }
@@ -98,12 +151,7 @@ impl<'a> Reader<'a> {
     /// Where a job goes from a node, in the class that it leaves in.
     fn routing(&mut self, place: Place) -> Result<Visit, ReadError> {
         let (node, subject) = (self.nodes[place.station], self.subject(place));
-        let is_closed = node
-            .parent()
-            .into_iter()
-            .flat_map(|sim| xml::children(sim, "userClass"))
-            .nth(place.class)
-            .is_some_and(|class| class.attribute("type") == Some("closed"));
+        let is_closed = self.is_closed[place.class];
         let mut targets = self.links[place.station].clone();
         targets.retain(|target| !is_closed || self.flat.stations[*target].kind != Kind::Sink);
         let all =
@@ -152,7 +200,7 @@ impl<'a> Reader<'a> {
             let counts: Vec<Part> = parts(counts).filter(|entry| chance(*entry) != Ok(0.0)).collect();
             let station = named(target, "stationName")
                 .and_then(|name| self.names.get(value(name)))
-                .filter(|station| self.links[place.station].contains(station));
+                .filter(|station| self.links[place.station].contains(*station));
             match (station.copied(), chance(target)?, &counts[..]) {
                 (None, ..) | (_, 0.0, _) => {}
                 (Some(station), 1.0, [only]) => routes.push(route(
@@ -214,12 +262,13 @@ impl<'a> Reader<'a> {
 
     /// Follows the jobs, each with the classes that it had at the forks that it is inside of.
     fn explore(&mut self) -> Result<(), ReadError> {
-        let mut reached: IndexSet<(Place, Vec<usize>)> =
-            (0..self.flat.classes.len()).filter_map(|class| Some((self.flat.start_of(class)?, Vec::new()))).collect();
+        let mut reached: IndexSet<(Place, Vec<usize>)> = self.flat.starts().map(|start| (start, Vec::new())).collect();
+        let joins = self.flat.stations.iter().filter(|station| station.kind == Kind::Join).count();
+        let deepest = joins.clamp(FORK_DEPTHS[0], FORK_DEPTHS[1]);
         let mut next = 0;
         while let Some((mut place, mut forks)) = reached.get_index(next).cloned() {
             match self.flat.stations[place.station].kind {
-                Kind::Fork if forks.len() < DEEPEST_FORKS => forks.push(place.class),
+                Kind::Fork if forks.len() < deepest => forks.push(place.class),
                 Kind::Join if let Some(class) = forks.pop() => {
                     let arrival = std::mem::replace(&mut place.class, class);
                     if let Some(other) = self.strategy(place, "JoinStrategy").filter(|own| kind(*own) != "NormalJoin") {
@@ -229,9 +278,9 @@ impl<'a> Reader<'a> {
                             &format!("is joined by “{}”", other.attribute("name").unwrap_or_default()),
                         ));
                     }
-                    self.flat
-                        .resumptions
-                        .extend((arrival != class).then_some([Place { class: arrival, ..place }, place]));
+                    if arrival != class {
+                        self.flat.resumptions.entry(Place { class: arrival, ..place }).or_default().insert(place);
+                    }
                 }
                 _ => {}
             }
@@ -254,41 +303,7 @@ pub fn read(text: &str) -> Result<Opened, ReadError> {
     let find = |name: &str| document.root_element().descendants().find(|part| part.has_tag_name(name));
     let sim = find("sim")
         .ok_or_else(|| xml::error(document.root_element(), "This is no JSIM model: it has no element `sim`."))?;
-    let nodes: Vec<Part> = xml::children(sim, "node").collect();
-    let mut reader = Reader {
-        flat: Stations::default(),
-        assembly: Assembly::default(),
-        names: FxHashMap::default(),
-        links: vec![Vec::new(); nodes.len()],
-        nodes,
-    };
-    let symbols = find("jmodel").into_iter().flat_map(|drawing| xml::children(drawing, "station"));
-    let places: FxHashMap<&str, Part> = symbols
-        .filter_map(|symbol| Some((symbol.attribute("name")?, xml::children(symbol, "position").next()?)))
-        .collect();
-    for node in reader.nodes.clone() {
-        let name = xml::required(node, "name")?;
-        // A Petri net's transitions make jobs of their own, so it matters even where no class leads to it.
-        if let Err(what @ ("is a place of a Petri net" | "is a transition of a Petri net")) = station_kind(node) {
-            return Err(unsupported(node, name, what));
-        }
-        let at =
-            places.get(name).and_then(|at| Some([at.attribute("x")?.parse().ok()?, at.attribute("y")?.parse().ok()?]));
-        let index = reader.flat.add(Station {
-            at,
-            buffer: xml::buffer_name(node),
-            ..Station::new(name, station_kind(node).unwrap_or(Kind::Router))
-        });
-        if reader.names.insert(name, index).is_some() {
-            return Err(xml::error(node, format!("Two nodes are called “{name}”.")));
-        }
-    }
-    for link in xml::children(sim, "connection") {
-        let (from, to) = (reader.station(link, "source")?, reader.station(link, "target")?);
-        if !reader.links[from].contains(&to) {
-            reader.links[from].push(to);
-        }
-    }
+    let mut reader = Reader::new(sim, find("jmodel"))?;
     xml::children(sim, "userClass").try_for_each(|class| reader.class(class))?;
     reader.explore()?;
     let mut visitors = IndexMap::<usize, Vec<usize>>::new();

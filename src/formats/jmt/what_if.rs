@@ -7,6 +7,9 @@ use crate::formats::xml;
 use crate::model::{Axis, Sweep};
 use crate::quantity::{Distribution, Expect, Quantity};
 
+/// Each is a whole simulation in JMT.
+const MOST_STEPS: f64 = 1e6;
+
 pub fn sweep(parameter: &Quantity, [from, to]: [f64; 2], points: u32, assembly: &mut Assembly) {
     assembly.add(Sweep {
         axes: vec![Axis { parameter: parameter.to_string(), from: tidy(from), to: tidy(to), points }],
@@ -35,7 +38,7 @@ pub fn of_simulation(what_if: Part, flat: &mut Stations, assembly: &mut Assembly
         .position(|class| Some(class.name.as_str()) == field("Class") && field("Is single class") != Some("false"));
     let station = flat.stations.iter().position(|station| Some(station.name.as_str()) == field("Station"));
     let mut vary = || {
-        let (to, steps) = (number("To")?, number("Steps").filter(|steps| *steps >= 2.0)? as u32);
+        let (to, steps) = (number("To")?, number("Steps").filter(|steps| (2.0..=MOST_STEPS).contains(steps))? as u32);
         let is_arrival = kind == "arrival rates";
         let is_meant = |place: &Place| {
             class.is_none_or(|class| class == place.class)

@@ -52,7 +52,8 @@ fn add_switches(flat: &mut Stations) -> Vec<String> {
 
 struct Writer<'a> {
     flat: &'a Stations,
-    links: IndexSet<[usize; 2]>,
+    /// For each station, the number of connections from it.
+    fan_out: Vec<usize>,
     obstacles: IndexSet<String>,
 }
 
@@ -160,7 +161,7 @@ impl Writer<'_> {
     }
 
     fn router(&mut self, station: usize) -> Tag {
-        let (links, mut is_whole) = (self.links.iter().filter(|[from, _]| *from == station).count(), true);
+        let (links, mut is_whole) = (self.fan_out[station], true);
         let strategy = |path: &str, name| inner(&format!("NetStrategies.RoutingStrategies.{path}"), name);
         let list = self.by_class(typed("parameter", "NetStrategies.RoutingStrategy", "RoutingStrategy"), |class| {
             let Some(visit) = self.visit(station, class).filter(|_| links > 1) else {
@@ -195,30 +196,21 @@ impl Writer<'_> {
     }
 
     fn fork(&self, station: usize) -> Tag {
-        let strategy =
-            |class| {
-                let copies = |visit: &Visit| {
-                    visit
-                        .routes
-                        .iter()
-                        .map(|route| route.weight.as_ref().and_then(Quantity::literal).map_or(1.0, |(count, _)| count))
-                        .collect()
-                };
-                let targets =
-                    self.visit(station, class).map(|visit| self.targets(visit, copies(visit))).unwrap_or_default();
-                let path =
-                    |(name, copies): (&str, f64)| {
-                        let counts = inner("random.EmpiricalEntry", "JobsPerLinkDis")
-                            .set("array", true)
-                            .with([empirical("EmpiricalEntry", "numbers", copies, 1.0)]);
-                        inner("NetStrategies.ForkStrategies.OutPath", "OutPathEntry")
-                            .with([empirical("outUnitProbability", "stationName", name, 1.0), counts])
-                    };
-                let paths = inner("NetStrategies.ForkStrategies.OutPath", "EmpiricalEntryArray")
-                    .set("array", true)
-                    .with(targets.into_iter().map(path));
-                inner("NetStrategies.ForkStrategies.ProbabilitiesFork", "Branch Probabilities").with([paths])
-            };
+        let path = |(name, copies): (&str, f64)| {
+            let count = empirical("EmpiricalEntry", "numbers", copies, 1.0);
+            let counts = inner("random.EmpiricalEntry", "JobsPerLinkDis").set("array", true).with([count]);
+            inner("NetStrategies.ForkStrategies.OutPath", "OutPathEntry")
+                .with([empirical("outUnitProbability", "stationName", name, 1.0), counts])
+        };
+        let copies = |route: &Route| route.weight.as_ref().and_then(Quantity::literal).map_or(1.0, |(count, _)| count);
+        let strategy = |class| {
+            let visit = self.visit(station, class);
+            let targets = visit.map(|visit| self.targets(visit, visit.routes.iter().map(copies).collect()));
+            let paths = inner("NetStrategies.ForkStrategies.OutPath", "EmpiricalEntryArray")
+                .set("array", true)
+                .with(targets.into_iter().flatten().map(path));
+            inner("NetStrategies.ForkStrategies.ProbabilitiesFork", "Branch Probabilities").with([paths])
+        };
         section("Fork").with([
             scalar("parameter", "Integer", "jobsPerLink", 1),
             scalar("parameter", "Integer", "block", -1),
@@ -342,45 +334,23 @@ fn measures(flat: &Stations) -> impl Iterator<Item = Tag> {
     )
 }
 
-pub fn write(model: &Model) -> Result<Written, Inexpressible> {
-    let mut flat = Stations::of(model)?;
-    let obstacles = add_switches(&mut flat).into_iter().collect();
-    let flat = &flat;
-    let links = flat
-        .visits
-        .iter()
-        .flat_map(|(from, visit)| visit.routes.iter().map(|route| [from.station, route.to.station]))
-        .collect();
-    let mut writer = Writer { flat, links, obstacles };
-    let nodes: Vec<Tag> =
-        flat.stations.iter().enumerate().map(|(index, station)| writer.node(index, station)).collect();
-    let name = |station: usize| &flat.stations[station].name;
+/// The closed jobs begin at their reference stations.
+fn preload(flat: &Stations) -> Option<Tag> {
     let preload = flat.classes.iter().filter_map(|class| {
         let Population::Closed { count, reference } = &class.population else { return None };
         Some(
-            Tag::new("stationPopulations")
-                .set("stationName", name(*reference))
-                .with([Tag::new("classPopulation").set("population", count).set("refClass", &class.name)]),
+            Tag::new("stationPopulations").set("stationName", &flat.stations[*reference].name).with([Tag::new(
+                "classPopulation",
+            )
+            .set("population", count)
+            .set("refClass", &class.name)]),
         )
     });
     let preload: Vec<Tag> = preload.collect();
-    let sim = Tag::new("sim")
-        .set("disableStatisticStop", false)
-        .set("maxSamples", 1_000_000)
-        .set("name", model.name())
-        .set("polling", "1.0")
-        .set("xsi:noNamespaceSchemaLocation", "SIMmodeldefinition.xsd")
-        .with((0..flat.classes.len()).map(|class| writer.class(class)))
-        .with(nodes)
-        .with(measures(flat))
-        .with(
-            writer
-                .links
-                .iter()
-                .map(|[from, to]| Tag::new("connection").set("source", name(*from)).set("target", name(*to))),
-        )
-        .with(flat.regions.iter().map(|region| writer.region(region)))
-        .with((!preload.is_empty()).then(|| Tag::new("preload").with(preload)));
+    (!preload.is_empty()).then(|| Tag::new("preload").with(preload))
+}
+
+fn drawing(flat: &Stations) -> Tag {
     let corner = [0, 1].map(|axis| {
         flat.stations.iter().filter_map(|station| Some(station.at?[axis])).fold(f32::INFINITY, f32::min) - 40.0
     });
@@ -395,14 +365,38 @@ pub fn write(model: &Model) -> Result<Written, Inexpressible> {
     };
     let colours =
         flat.classes.iter().map(|class| Tag::new("userClass").set("color", "#FF0000FF").set("name", &class.name));
-    let drawing = Tag::new("jmodel")
+    Tag::new("jmodel")
         .set("xsi:noNamespaceSchemaLocation", "JModelGUI.xsd")
         .with(colours)
-        .with(flat.stations.iter().filter_map(symbol));
+        .with(flat.stations.iter().filter_map(symbol))
+}
+
+pub fn write(model: &Model) -> Result<Written, Inexpressible> {
+    let mut flat = Stations::of(model)?;
+    let obstacles = add_switches(&mut flat).into_iter().collect();
+    let flat = &flat;
+    let (links, mut fan_out) = (flat.links(), vec![0; flat.stations.len()]);
+    links.iter().for_each(|[from, _]| fan_out[*from] += 1);
+    let mut writer = Writer { flat, fan_out, obstacles };
+    let nodes: Vec<Tag> =
+        flat.stations.iter().enumerate().map(|(index, station)| writer.node(index, station)).collect();
+    let name = |station: usize| &flat.stations[station].name;
+    let sim = Tag::new("sim")
+        .set("disableStatisticStop", false)
+        .set("maxSamples", 1_000_000)
+        .set("name", model.name())
+        .set("polling", "1.0")
+        .set("xsi:noNamespaceSchemaLocation", "SIMmodeldefinition.xsd")
+        .with((0..flat.classes.len()).map(|class| writer.class(class)))
+        .with(nodes)
+        .with(measures(flat))
+        .with(links.iter().map(|[from, to]| Tag::new("connection").set("source", name(*from)).set("target", name(*to))))
+        .with(flat.regions.iter().map(|region| writer.region(region)))
+        .with(preload(flat));
     Inexpressible::unless_empty(writer.obstacles)?;
     let remarks = vec!["Times are in seconds, and parameters are worked out. JMT's system response time of a closed class includes its thinking.".into()];
     Ok(Written {
-        text: Tag::new("archive").schema("Archive.xsd").set("name", model.name()).with([sim, drawing]).document(),
+        text: Tag::new("archive").schema("Archive.xsd").set("name", model.name()).with([sim, drawing(flat)]).document(),
         remarks,
     })
 }

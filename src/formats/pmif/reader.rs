@@ -6,12 +6,14 @@ use crate::formats::xml::{self, Part};
 use crate::formats::{Format, Opened, ReadError};
 use crate::model::{Kind, Scheduling};
 use crate::quantity::{Distribution, Quantity};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 struct Reader<'a> {
     flat: Stations,
     assembly: Assembly,
     /// For each station of the file.
     nodes: Vec<Part<'a>>,
+    names: FxHashMap<&'a str, usize>,
 }
 
 fn number(part: Part, name: &str) -> Result<Option<f64>, ReadError> {
@@ -40,13 +42,14 @@ fn unit(part: Part) -> Result<f64, ReadError> {
     seconds.map_err(|_| xml::error(part, format!("“{unit}” is no unit of time.")))
 }
 
+fn is_uncounted_demand(request: Part) -> bool {
+    request.has_tag_name("DemandServiceRequest") && xml::attribute(request, "NumberOfVisits").is_none()
+}
+
 impl<'a> Reader<'a> {
     fn station(&self, part: Part<'a>, attribute: &str) -> Result<usize, ReadError> {
         let name = xml::required(part, attribute)?;
-        self.nodes
-            .iter()
-            .position(|node| xml::attribute(*node, "Name") == Some(name))
-            .ok_or_else(|| xml::error(part, format!("There is no node “{name}”.")))
+        self.names.get(name).copied().ok_or_else(|| xml::error(part, format!("There is no node “{name}”.")))
     }
 
     fn add_node(&mut self, node: Part<'a>) -> Result<(), ReadError> {
@@ -71,6 +74,7 @@ impl<'a> Reader<'a> {
             buffer: xml::buffer_name(node),
             ..Station::new(name, kind)
         });
+        self.names.entry(name).or_insert(self.nodes.len());
         self.nodes.push(node);
         Ok(())
     }
@@ -102,7 +106,11 @@ impl<'a> Reader<'a> {
         let time = match request.tag_name().name() {
             "WorkUnitServiceRequest" => required(self.nodes[station], "ServiceTime")? * unit(self.nodes[station])?,
             "DemandServiceRequest" => {
-                required(request, "ServiceDemand")? * unit(request)? / visits.max(f64::MIN_POSITIVE)
+                let demand = required(request, "ServiceDemand")? * unit(request)?;
+                if demand > 0.0 && visits == 0.0 {
+                    return Err(xml::error(request, "This request has a demand, but no visits to spend it in."));
+                }
+                demand / visits.max(f64::MIN_POSITIVE)
             }
             _ => required(request, "ServiceTime")? * unit(request)?,
         };
@@ -111,7 +119,13 @@ impl<'a> Reader<'a> {
 
     /// Where the transits and a request's number of visits disagree, its demand is what counts.
     fn reconcile(&mut self, start: Place, requests: &[Part<'a>]) -> Result<(), ReadError> {
-        let counts = self.flat.visit_counts(start).unwrap_or_default();
+        let counts = match self.flat.visit_counts(start) {
+            None if let Some(request) = requests.iter().find(|request| is_uncounted_demand(**request)) => {
+                return Err(xml::error(*request, "The transits give no number of visits to spread this demand over.")
+                    .hinting("State its NumberOfVisits."));
+            }
+            counts => counts.unwrap_or_default(),
+        };
         for request in requests.iter().copied() {
             let (Demand { station, time, visits }, is_demand) =
                 (self.demand(request)?, request.has_tag_name("DemandServiceRequest"));
@@ -130,11 +144,16 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn add_workload(&mut self, workload: Part<'a>, requests: &[Part<'a>]) -> Result<(), ReadError> {
-        let (name, class) = (xml::required(workload, "WorkloadName")?, self.flat.classes.len());
+    /// Adds the workload's class. Returns where it starts, and the time between arrivals or of thinking there.
+    fn add_class(&mut self, workload: Part<'a>, name: &str) -> Result<(Place, Quantity), ReadError> {
         let (population, station, time) = if workload.has_tag_name("OpenWorkload") {
             let source =
                 self.station(workload, "ArrivesAt").unwrap_or_else(|_| self.flat.add(Station::new(name, Kind::Source)));
+            if self.flat.stations[source].kind != Kind::Source {
+                let station = &self.flat.stations[source].name;
+                return Err(xml::error(workload, format!("{name} arrives at {station}, which is no SourceNode."))
+                    .hinting("Let it arrive at one, with a transit from there."));
+            }
             (Population::Open { source }, source, inverse(&tidy(required(workload, "ArrivalRate")? / unit(workload)?)))
         } else {
             let reference = self.station(workload, "ThinkDevice")?;
@@ -144,57 +163,55 @@ impl<'a> Reader<'a> {
                 tidy(number(workload, "ThinkTime")?.unwrap_or(0.0) * unit(workload)?),
             )
         };
-        let (start, time, end) = (
-            Place { station, class },
-            Some(Distribution::Exp(time)),
-            matches!(population, Population::Closed { .. }).then_some(station),
-        );
         self.flat.classes.push(Class { name: name.to_owned(), priority: 0, population });
-        let requests: Vec<Part> =
-            requests.iter().copied().filter(|request| xml::attribute(*request, "WorkloadName") == Some(name)).collect();
-        let demands = requests.iter().map(|request| self.demand(*request)).collect::<Result<Vec<_>, _>>()?;
-        let mut served = indexmap::IndexSet::new();
-        if let Some((request, _)) = requests.iter().zip(&demands).find(|(_, demand)| !served.insert(demand.station)) {
-            return Err(xml::error(*request, format!("{name} has a second request for this server."))
-                .hinting("Keep one of the two."));
-        }
-        if requests.iter().all(|request| xml::children(*request, "Transit").next().is_none()) {
-            self.assembly.remark(format!("{name} has no transits, so a routing was made up that gives its visits."));
-            self.flat.route_by_visits(
-                start,
-                time,
-                &demands
-                    .into_iter()
-                    .filter(|demand| demand.visits > 0.0 && demand.station != station)
-                    .collect::<Vec<_>>(),
-                end,
-            );
-            return Ok(());
-        }
-        let routes = self.routes(workload, class)?;
-        self.flat.visits.insert(start, Visit { time, routes, ..Visit::default() });
-        for (request, demand) in requests.iter().zip(demands).filter(|(_, demand)| demand.station != station) {
-            let visit = Visit {
-                time: Some(Distribution::Exp(demand.time)),
-                routes: self.routes(*request, class)?,
-                ..Visit::default()
-            };
-            self.flat.visits.insert(Place { station: demand.station, class }, visit);
-        }
-        let reached = self.flat.reachable(start);
-        self.flat.visits.retain(|place, _| place.class != class || reached.contains(place));
-        for place in reached {
-            match &self.flat.stations[place.station] {
-                own if own.kind != Kind::Sink && !self.flat.visits.contains_key(&place) => {
-                    return Err(xml::error(
-                        workload,
-                        format!("{name} comes to {}, but has no service request there.", own.name),
-                    ));
-                }
-                _ => _ = self.flat.visits.entry(place).or_default(),
+        Ok((Place { station, class: self.flat.classes.len() - 1 }, time))
+    }
+
+    fn add_workload(&mut self, workload: Part<'a>, requests: &[Part<'a>]) -> Result<(), ReadError> {
+        let name = xml::required(workload, "WorkloadName")?;
+        let (start, time) = self.add_class(workload, name)?;
+        let (mut served, mut others, mut demands) = (FxHashSet::default(), Vec::new(), Vec::new());
+        for request in requests.iter().copied() {
+            let demand = self.demand(request)?;
+            if !served.insert(demand.station) {
+                return Err(xml::error(request, format!("{name} has a second request for this server."))
+                    .hinting("Keep one of the two."));
+            }
+            if demand.station != start.station {
+                others.push(request);
+                demands.push(demand);
+            } else if demand.time != time && demand.time.text() != "0" {
+                let station = &self.flat.stations[start.station].name;
+                self.assembly.remark(format!("The request of {name} for {station}, where it starts, was left out."));
             }
         }
-        self.reconcile(start, &requests)
+        let time = Some(Distribution::Exp(time));
+        if requests.iter().all(|request| xml::children(*request, "Transit").next().is_none()) {
+            self.assembly.remark(format!("{name} has no transits, so a routing was made up that gives its visits."));
+            demands.retain(|demand| demand.visits > 0.0);
+            let end = (!workload.has_tag_name("OpenWorkload")).then_some(start.station);
+            return self.flat.route_by_visits(start, time, &demands, end);
+        }
+        let earlier = self.flat.visits.len();
+        let routes = self.routes(workload, start.class)?;
+        self.flat.visits.insert(start, Visit { time, routes, ..Visit::default() });
+        for (request, Demand { station, time, .. }) in others.iter().zip(demands) {
+            let (time, routes) = (Some(Distribution::Exp(time)), self.routes(*request, start.class)?);
+            self.flat.visits.insert(Place { station, ..start }, Visit { time, routes, ..Visit::default() });
+        }
+        let (reached, own) = (self.flat.reachable(start), self.flat.visits.split_off(earlier));
+        self.flat.visits.extend(own.into_iter().filter(|(place, _)| reached.contains(place)));
+        for place in reached {
+            let Station { name: station, kind, .. } = &self.flat.stations[place.station];
+            if *kind != Kind::Sink && !self.flat.visits.contains_key(&place) {
+                return Err(xml::error(
+                    workload,
+                    format!("{name} comes to {station}, but has no service request there."),
+                ));
+            }
+            self.flat.visits.entry(place).or_default();
+        }
+        self.reconcile(start, &others)
     }
 }
 
@@ -208,14 +225,20 @@ pub fn read(text: &str) -> Result<Opened, ReadError> {
     if workloads.is_empty() {
         return Err(xml::error(root, "This is no PMIF model: it has no workload."));
     }
-    let mut reader = Reader { flat: Stations::default(), assembly: Assembly::default(), nodes: Vec::new() };
+    let mut reader = Reader {
+        flat: Stations::default(),
+        assembly: Assembly::default(),
+        nodes: Vec::new(),
+        names: FxHashMap::default(),
+    };
     all("Node").into_iter().try_for_each(|node| reader.add_node(node))?;
-    if let Some(stray) = requests.iter().find(|request| {
-        workloads.iter().all(|own| xml::attribute(*own, "WorkloadName") != xml::attribute(**request, "WorkloadName"))
-    }) {
-        return Err(xml::error(*stray, "This request names no workload of the file."));
+    let owner = |part| xml::attribute(part, "WorkloadName");
+    let mut requests_of: FxHashMap<_, _> = workloads.iter().map(|workload| (owner(*workload), Vec::new())).collect();
+    for request in requests {
+        let stray = || xml::error(request, "This request names no workload of the file.");
+        requests_of.get_mut(&owner(request)).ok_or_else(stray)?.push(request);
     }
-    workloads.into_iter().try_for_each(|workload| reader.add_workload(workload, &requests))?;
+    workloads.into_iter().try_for_each(|workload| reader.add_workload(workload, &requests_of[&owner(workload)]))?;
     let Reader { flat, mut assembly, .. } = reader;
     xml::attribute(root, "Name").unwrap_or_default().clone_into(&mut assembly.title);
     flat.draw(&mut assembly)?;

@@ -41,9 +41,8 @@ pub fn write(model: &Model) -> Result<Written, Inexpressible> {
             .filter(|station| !station.speeds.is_empty())
             .map(|station| format!("{} has speeds that depend on its load.", station.name)),
     );
-    for (class, start) in
-        flat.classes.iter().enumerate().filter_map(|(index, class)| Some((class, flat.start_of(index)?)))
-    {
+    for start in flat.starts() {
+        let class = &flat.classes[start.class];
         let (reached, mut seen) = (flat.reachable(start), IndexSet::new());
         let counts = flat.visit_counts(start).unwrap_or_default();
         let exit =
@@ -80,15 +79,11 @@ pub fn write(model: &Model) -> Result<Written, Inexpressible> {
         }
     }
     Inexpressible::unless_empty(obstacles)?;
-    let links: IndexSet<[&String; 2]> = flat
-        .visits
-        .iter()
-        .flat_map(|(from, visit)| visit.routes.iter().map(|route| [name(*from), name(route.to)]))
-        .collect();
+    let links = flat.links().into_iter().map(|ends| ends.map(|station| &flat.stations[station].name));
     let root = Tag::new("QueueingNetworkModel")
         .set("Name", model.name())
         .with([Tag::new("Node").with(flat.stations.iter().map(node))])
-        .with(links.into_iter().map(|[from, to]| Tag::new("Arc").set("FromNode", from).set("ToNode", to)))
+        .with(links.map(|[from, to]| Tag::new("Arc").set("FromNode", from).set("ToNode", to)))
         .with([Tag::new("Workload").with(workloads), Tag::new("ServiceRequest").with(requests)]);
     Ok(Written {
         text: root.document(),

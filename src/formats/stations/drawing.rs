@@ -6,7 +6,7 @@ use crate::formats::assembly::{Assembly, no_time};
 use crate::model::{Attachment, Buffer, ClassTime, Component, Kind, Node, NodeKind, Pool, Routing, Times, WhenFull};
 use crate::quantity::{Distribution, Quantity};
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a closed class's Users stand, beside its reference station.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,6 +15,14 @@ enum Stand {
     Instead,
     Before,
     After,
+}
+
+/// A workload, under the place that it stands for.
+struct Anchor {
+    class: usize,
+    stand: Stand,
+    /// Absent for an open class.
+    users: Option<Quantity>,
 }
 
 struct Drawing<'a> {
@@ -26,6 +34,8 @@ struct Drawing<'a> {
     /// The Sources and Users, by the place that they stand for.
     workloads: FxHashMap<Place, (String, Stand)>,
     nodes: Vec<Node>,
+    /// From a name to its place among `nodes`.
+    placed: FxHashMap<String, usize>,
     places: Vec<Option<[f32; 2]>>,
 }
 
@@ -64,18 +74,17 @@ impl Stations {
         }
     }
 
-    pub fn draw(&self, assembly: &mut Assembly) -> Result<(), ReadError> {
-        let is_drawn = |station: &super::Station| station.kind != Kind::Source;
-        let mut anchors = IndexMap::<Place, (usize, Stand, Option<Quantity>)>::new();
-        for (class, start) in (0..self.classes.len()).filter_map(|class| Some((class, self.start_of(class)?))) {
-            let (name, Population::Closed { count, .. }) = (&self.classes[class].name, &self.classes[class].population)
-            else {
-                anchors.insert(start, (class, Stand::Instead, None));
+    fn anchors(&self, assembly: &mut Assembly) -> Result<IndexMap<Place, Anchor>, ReadError> {
+        let mut anchors = IndexMap::<Place, Anchor>::new();
+        for start in self.starts() {
+            let (class, name) = (start.class, &self.classes[start.class].name);
+            let Population::Closed { count, .. } = &self.classes[class].population else {
+                anchors.insert(start, Anchor { class, stand: Stand::Instead, users: None });
                 continue;
             };
             let (anchor, reached) = (self.anchor(start), self.reachable(start));
-            if let Some((_, (first, _, Some(all)))) =
-                anchors.iter_mut().find(|(other, own)| own.2.is_some() && reached.contains(*other))
+            if let Some((_, Anchor { class: first, users: Some(all), .. })) =
+                anchors.iter_mut().find(|(other, own)| own.users.is_some() && reached.contains(*other))
             {
                 *all = format!("{all} + {count}").into();
                 assembly.remark(format!(
@@ -84,19 +93,31 @@ impl Stations {
                 ));
                 continue;
             }
-            let refusal = || {
+            let stand = self.stand(anchor).ok_or_else(|| {
                 ReadError::new(format!("The reference station of {name} has blocking or a region on both sides."))
                     .hinting("Choose another reference station.")
-            };
-            anchors.insert(anchor, (class, self.stand(anchor).ok_or_else(refusal)?, Some(count.clone())));
+            })?;
+            anchors.insert(anchor, Anchor { class, stand, users: Some(count.clone()) });
             if reached.iter().filter(|place| place.station == anchor.station).count() > 1 || anchor != start {
                 let [station, counted] = [&self.stations[anchor.station].name, &self.classes[anchor.class].name];
                 assembly.remark(format!("A request of {name} ends when it comes to {station} as {counted}. Passes in other classes do not count."));
             }
         }
+        Ok(anchors)
+    }
+
+    fn unvisited(&self) -> Vec<&str> {
+        let visited: FxHashSet<usize> = self.visits.keys().map(|place| place.station).collect();
+        let others = self.stations.iter().enumerate().filter(|(index, _)| !visited.contains(index));
+        others.map(|(_, station)| station.name.as_str()).collect()
+    }
+
+    pub fn draw(&self, assembly: &mut Assembly) -> Result<(), ReadError> {
+        let is_drawn = |station: &super::Station| station.kind != Kind::Source;
+        let anchors = self.anchors(assembly)?;
         let mut visited = IndexMap::<usize, Vec<(Place, &Visit)>>::new();
         for (place, visit) in
-            self.visits.iter().filter(|(place, _)| anchors.get(*place).is_none_or(|own| own.1 != Stand::Instead))
+            self.visits.iter().filter(|(place, _)| anchors.get(*place).is_none_or(|own| own.stand != Stand::Instead))
         {
             visited.entry(place.station).or_default().push((*place, visit));
         }
@@ -112,13 +133,12 @@ impl Stations {
             names,
             workloads: FxHashMap::default(),
             nodes: Vec::new(),
+            placed: FxHashMap::default(),
             places: Vec::new(),
         };
-        anchors
-            .iter()
-            .for_each(|(anchor, (class, stand, count))| drawing.workload(*anchor, *class, *stand, count.clone()));
+        anchors.iter().for_each(|(place, anchor)| drawing.workload(*place, anchor));
         visited.iter().for_each(|(station, visits)| drawing.station(*station, visits));
-        for (anchor, (_, stand, _)) in &anchors {
+        for (anchor, Anchor { stand, .. }) in &anchors {
             let (name, visit) =
                 (drawing.workloads[anchor].0.clone(), self.visits.get(anchor).cloned().unwrap_or_default());
             match stand {
@@ -130,10 +150,7 @@ impl Stations {
             drawing.leave(&drawing.names[*station].clone(), visits, true);
         }
         drawing.regions();
-        let unused: Vec<&str> = (0..self.stations.len())
-            .filter(|station| !self.visits.keys().any(|place| place.station == *station))
-            .map(|station| self.stations[station].name.as_str())
-            .collect();
+        let unused = self.unvisited();
         if !unused.is_empty() {
             drawing.assembly.remark(format!(
                 "No job ever reaches {}, so that was left out.",
@@ -148,12 +165,13 @@ impl Stations {
 
 impl Drawing<'_> {
     fn place(&mut self, node: Node, at: Option<[f32; 2]>, [across, down]: [f32; 2]) {
+        self.placed.insert(node.name.clone(), self.nodes.len());
         self.nodes.push(node);
         self.places.push(at.map(|[x, y]| [x + across, y + down]));
     }
 
-    fn workload(&mut self, anchor: Place, class: usize, stand: Stand, count: Option<Quantity>) {
-        let network = self.network;
+    fn workload(&mut self, anchor: Place, &Anchor { class, stand, ref users }: &Anchor) {
+        let (network, count) = (self.network, users.clone());
         let wanted = &network.classes[class].name;
         let name = self.assembly.name(&if self.assembly.names.has(wanted) {
             format!("{wanted} jobs")
@@ -275,7 +293,9 @@ impl Drawing<'_> {
         let returns: Vec<Option<String>> = visits.iter().map(|(place, _)| users(place)).collect();
         let rules: IndexSet<u8> = visits.iter().filter_map(|(_, visit)| rule(visit)).map(|rule| rule as u8).collect();
         let usual = visits.iter().find_map(|(_, visit)| rule(visit)).filter(|_| rules.len() == 1).unwrap_or_default();
-        self.nodes.iter_mut().rev().find(|node| node.name == sender).into_iter().for_each(|node| node.routing = usual);
+        if let Some(node) = self.placed.get(sender) {
+            self.nodes[*node].routing = usual;
+        }
         let mut all = Vec::new();
         for ((place, visit), users) in visits.iter().zip(returns) {
             let ways = |own: &mut Self, sender: &str| {

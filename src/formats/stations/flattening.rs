@@ -44,6 +44,8 @@ struct Flattening<'a> {
     model: &'a Model,
     network: &'a Network,
     origins: &'a Origins,
+    /// For each node, those that send to it.
+    senders: Vec<Vec<usize>>,
     flat: Stations,
     obstacles: IndexSet<String>,
     names: Names,
@@ -70,11 +72,7 @@ impl Flattening<'_> {
         self.refuse(visits().any(|visit| visit.places.is_some()), buffer, "has a capacity for one class");
         self.refuse(network.takers(buffer).len() > 1, buffer, "feeds several components");
         let places = f64::from(own.capacity?).into();
-        let senders = network
-            .visits
-            .iter()
-            .filter(|visit| visit.routes.iter().any(|route| network.visits[route.to].node == buffer));
-        let senders: Vec<&NodeKind> = senders.map(|visit| &network.nodes[visit.node].kind).collect();
+        let senders: Vec<&NodeKind> = self.senders[buffer].iter().map(|node| &network.nodes[*node].kind).collect();
         let are_lost = senders.iter().all(|sender| matches!(sender, NodeKind::Source(WhenBlocked::Drop)));
         let can_wait =
             senders.iter().all(|sender| matches!(sender, NodeKind::Component(_) | NodeKind::Delay | NodeKind::Users));
@@ -266,10 +264,15 @@ impl Stations {
         Inexpressible::unless_sound(&findings.problems)?;
         let (network, origins) = &network::compile(model, &findings)
             .map_err(|error| Inexpressible::because(&format!("A value cannot be used: {error}.")))?;
+        let mut senders = vec![Vec::new(); network.nodes.len()];
+        for visit in &network.visits {
+            visit.routes.iter().for_each(|route| senders[network.visits[route.to].node].push(visit.node));
+        }
         let mut flattening = Flattening {
             model,
             network,
             origins,
+            senders,
             flat: Self::default(),
             obstacles: IndexSet::new(),
             names: Names::default(),

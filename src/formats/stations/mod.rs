@@ -3,15 +3,15 @@
 mod drawing;
 mod flattening;
 mod placing;
+mod visits;
 
 pub use placing::spread_out;
+pub use visits::Demand;
 
+use super::search;
 use crate::model::{Kind, Routing, Scheduling, WhenFull};
 use crate::quantity::{Distribution, Quantity};
 use indexmap::{IndexMap, IndexSet};
-
-/// The most stations that one class's visits are worked out for.
-const MOST_STATIONS: usize = 1500;
 
 #[derive(Default)]
 pub struct Stations {
@@ -20,8 +20,8 @@ pub struct Stations {
     /// Only those that jobs can reach.
     pub visits: IndexMap<Place, Visit>,
     pub regions: Vec<Region>,
-    /// Where a task comes to a join in another class than its job goes on in: the one place, and the other.
-    pub resumptions: IndexSet<[Place; 2]>,
+    /// From where a task comes to a join in another class than its job's, to where the job goes on.
+    pub resumptions: IndexMap<Place, IndexSet<Place>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,13 +87,6 @@ pub struct Region {
     pub when_full: WhenFull,
 }
 
-/// One class's work at one station, where a file has no routing.
-pub struct Demand {
-    pub station: usize,
-    pub time: Quantity,
-    pub visits: f64,
-}
-
 impl Station {
     pub fn new(name: &str, kind: Kind) -> Self {
         Self {
@@ -144,13 +137,10 @@ impl Stations {
     }
 
     pub fn reachable(&self, start: Place) -> IndexSet<Place> {
-        let (mut found, mut next) = (IndexSet::from([start]), 0);
-        while let Some(place) = found.get_index(next).copied() {
-            found.extend(self.visits.get(&place).iter().flat_map(|visit| &visit.routes).map(|route| route.to));
-            found.extend(self.resumptions.iter().filter(|[task, _]| *task == place).map(|[_, job]| *job));
-            next += 1;
-        }
-        found
+        search::reachable([start], |place| {
+            let routes = self.visits.get(&place).into_iter().flat_map(|visit| &visit.routes);
+            routes.map(|route| route.to).chain(self.resumptions.get(&place).into_iter().flatten().copied())
+        })
     }
 
     pub fn start_of(&self, class: usize) -> Option<Place> {
@@ -162,74 +152,16 @@ impl Stations {
         }
     }
 
-    /// Routes a class so that it makes these visits between `start` and `end`: in a row if it makes each once, and
-    /// otherwise at random from a hub. In product form, the means do not depend on which.
-    pub fn route_by_visits(
-        &mut self,
-        start: Place,
-        first: Option<Distribution>,
-        demands: &[Demand],
-        end: Option<usize>,
-    ) {
-        let to = |station, weight| Route { to: Place { station, ..start }, weight };
-        let hub = demands
-            .iter()
-            .any(|demand| demand.visits != 1.0)
-            .then(|| self.add(Station::new(&format!("{} visits", self.classes[start.class].name), Kind::Router)));
-        let after = |place: usize| {
-            hub.or(demands.get(place).map(|demand| demand.station))
-                .or(end)
-                .map(|station| to(station, None))
-                .into_iter()
-                .collect()
-        };
-        self.visits.insert(start, Visit { time: first, routes: after(0), ..Visit::default() });
-        for (place, demand) in demands.iter().enumerate() {
-            let visit = Visit {
-                time: Some(Distribution::Exp(demand.time.clone())),
-                routes: after(place + 1),
-                ..Visit::default()
-            };
-            self.visits.insert(Place { station: demand.station, ..start }, visit);
-        }
-        if let Some(hub) = hub {
-            let exit = end.unwrap_or_else(|| {
-                self.add(Station::new(&format!("{} done", self.classes[start.class].name), Kind::Sink))
-            });
-            self.visits.entry(Place { station: exit, ..start }).or_default();
-            let total = tidy(demands.iter().map(|demand| demand.visits).sum::<f64>() + 1.0);
-            let routes = demands
-                .iter()
-                .map(|demand| to(demand.station, Some(format!("{}/{total}", Quantity::from(demand.visits)).into())));
-            self.visits.insert(
-                Place { station: hub, ..start },
-                Visit { routes: routes.chain([to(exit, None)]).collect(), ..Visit::default() },
-            );
-        }
+    /// Where each workload begins.
+    pub fn starts(&self) -> impl Iterator<Item = Place> {
+        (0..self.classes.len()).filter_map(|class| self.start_of(class))
     }
 
-    /// How often a job comes to each place for each time that it leaves `start`. Absent if there are too many, or no end to them.
-    pub fn visit_counts(&self, start: Place) -> Option<IndexMap<Place, f64>> {
-        let places = Some(self.reachable(start)).filter(|places| places.len() <= MOST_STATIONS)?;
-        let count = places.len();
-        let mut rows: Vec<Vec<f64>> = (0..count)
-            .map(|row| (0..=count).map(|column| f64::from(column == row || (row == 0 && column == count))).collect())
-            .collect();
-        for (from, visit) in places.iter().enumerate().filter_map(|(from, place)| Some((from, self.visits.get(place)?)))
-        {
-            for (route, share) in visit.routes.iter().zip(visit.shares()).filter(|(route, _)| route.to != start) {
-                rows[places.get_index_of(&route.to)?][from] -= share;
-            }
-        }
-        // The columns are diagonally dominant, so elimination needs no pivoting.
-        for pivot in 0..count {
-            let scaled: Vec<f64> = rows[pivot].iter().map(|entry| entry / rows[pivot][pivot]).collect();
-            for row in rows.iter_mut().filter(|row| row[pivot] != 0.0) {
-                let factor = row[pivot];
-                row.iter_mut().zip(&scaled).for_each(|(entry, part)| *entry -= factor * part);
-            }
-            rows[pivot] = scaled;
-        }
-        places.into_iter().zip(rows).map(|(place, row)| row[count].is_finite().then_some((place, row[count]))).collect()
+    /// The pairs of stations that a route joins.
+    pub fn links(&self) -> IndexSet<[usize; 2]> {
+        let ends = |(from, visit): (&Place, &Visit)| {
+            visit.routes.iter().map(|route| [from.station, route.to.station]).collect::<Vec<_>>()
+        };
+        self.visits.iter().flat_map(ends).collect()
     }
 }

@@ -132,3 +132,65 @@ fn jmva_visits_and_load_dependent_times_give_the_machine_repairman() {
     close(results.workloads["C"].throughput, mean(&chances, |jobs| 4 - jobs) / 2.0);
     assert!(model.to_ron().contains(r#"(parameter: "c_users", from: 1, to: 3, points: 3)"#));
 }
+
+/// One arrival a second, at stations with a time and a number of visits each.
+fn open_analysis(stations: &[(&str, f64, f64)]) -> String {
+    let station = |(name, time, visits): &(&str, f64, f64)| {
+        format!(
+            r#"<listation name="{name}"><servicetimes><servicetime customerclass="C">{time}</servicetime></servicetimes><visits><visit customerclass="C">{visits}</visit></visits></listation>"#
+        )
+    };
+    let stations: String = stations.iter().map(station).collect();
+    format!(
+        r#"<model><parameters><classes><openclass name="C" rate="1"/></classes><stations>{stations}</stations></parameters></model>"#
+    )
+}
+
+#[test]
+fn jmva_visits_far_apart_are_right_or_refused() {
+    let read = |many: f64, few: f64| {
+        Model::read(Format::Jmva, &open_analysis(&[("A", 0.5 / many, many), ("B", 0.25 / few, few)]))
+    };
+    for (many, few) in [(1e9, 1.0 / 3.0), (1e12, 0.5), (1e6, 1e-6)] {
+        // Each station adds D / (1 - λD).
+        close(by(Method::Exact, &read(many, few).unwrap()).workloads["C"].response_time, 0.5 / 0.5 + 0.25 / 0.75);
+    }
+    for (many, few) in [(1e9, 1e-9), (1.0, 1e-18), (9e14, 1.0)] {
+        assert!(read(many, few).unwrap_err().message().contains("too far apart"));
+    }
+}
+
+#[test]
+fn a_what_if_on_demands_varies_the_total_in_either_case() {
+    for kind in ["Service Demands", "service demands"] {
+        let what_if = format!(r#"<whatIf className="C" stationName="A" type="{kind}" values="0.2;0.4"/></model>"#);
+        let text = open_analysis(&[("A", 0.05, 4.0)]).replace("</model>", &what_if);
+        let mut model = Model::read(Format::Jmva, &text).unwrap();
+        model.set_parameter("a_demand", "0.4").unwrap();
+        close(by(Method::Exact, &model).nodes["A"].utilization, 0.4);
+    }
+}
+
+#[test]
+fn the_number_of_users_does_not_size_a_jmva_file() {
+    let write = |speeds: &str| {
+        let nodes = format!(
+            r#"Users(name: "U", count: 1000000000, think: Exp(1)), Component(name: "A", time: Exp(1), {speeds})"#
+        );
+        crate::support::model(&nodes, "U>A; A>U", "").write(Format::Jmva)
+    };
+    assert!(write("").unwrap().text.contains(r#"population="1000000000""#));
+    assert!(write("speeds: [1, 2]").unwrap_err().to_string().contains("each of 1000000000 users"));
+}
+
+#[test]
+fn a_class_that_makes_no_sense_is_refused() {
+    let text = open_queue("drop", &time("Exponential", &[("lambda", "1.5")]), "");
+    for (new, words) in [
+        (r#"referenceSource="Q""#, "no source"),
+        (r#"referenceSource="In" priority="high""#, "“high” is no whole number"),
+    ] {
+        let error = Model::read(Format::Jsim, &text.replace(r#"referenceSource="In""#, new)).unwrap_err();
+        assert!(error.message().contains(words), "{error}");
+    }
+}

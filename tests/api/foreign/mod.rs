@@ -117,6 +117,43 @@ fn pmif_demands_are_totals_over_the_visits() {
     assert!(error.line() == Some(4) && error.message().contains("add up to 0.75"), "{error}");
 }
 
+/// One arrival a second goes down a row of servers, each with a demand of 0.5 s, and half of the time starts again.
+fn pmif_row(servers: usize) -> String {
+    let node = |place| format!(r#"<Server Name="S{place}"/>"#);
+    let request = |place: usize| {
+        let transits = match place + 1 {
+            next if next < servers => format!(r#"<Transit To="S{next}" Probability="1"/>"#),
+            _ => r#"<Transit To="S0" Probability="0.5"/><Transit To="Out" Probability="0.5"/>"#.into(),
+        };
+        format!(
+            r#"<DemandServiceRequest WorkloadName="W" ServerID="S{place}" ServiceDemand="0.5">{transits}</DemandServiceRequest>"#
+        )
+    };
+    let (nodes, requests): (String, String) = (0..servers).map(|place| (node(place), request(place))).unzip();
+    format!(
+        r#"<QueueingNetworkModel><Node><SourceNode Name="In"/><SinkNode Name="Out"/>{nodes}</Node>
+        <Workload><OpenWorkload WorkloadName="W" ArrivalRate="1" ArrivesAt="In"><Transit To="S0" Probability="1"/></OpenWorkload></Workload>
+        <ServiceRequest>{requests}</ServiceRequest></QueueingNetworkModel>"#
+    )
+}
+
+#[test]
+fn pmif_demands_are_totals_however_many_servers_there_are() {
+    let model = Model::read(Format::Pmif, &pmif_row(1600)).unwrap();
+    close(by(Method::Exact, &model).nodes["S7"].utilization, 0.5);
+}
+
+#[test]
+fn no_pmif_demand_is_dropped_in_silence() {
+    for (old, new, words) in [
+        (r#"ArrivesAt="In""#, r#"ArrivesAt="S0""#, "no SourceNode"),
+        (r#"ServerID="S1""#, r#"ServerID="S1" NumberOfVisits="0""#, "no visits"),
+    ] {
+        let error = Model::read(Format::Pmif, &pmif_row(2).replace(old, new)).unwrap_err();
+        assert!(error.message().contains(words), "{error}");
+    }
+}
+
 #[test]
 fn a_pool_for_one_class_lets_the_others_pass() {
     let nodes = r#"Source(name: "X", class: "x", rate: 2), Source(name: "Y", class: "y", rate: 5), Delay(name: "D", time: Exp(1))"#;
