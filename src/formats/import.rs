@@ -56,5 +56,5 @@ pub(crate) fn open_all(paths: &[impl AsRef<Path>], centres: Centres) -> Result<O
         })?;
     }
     let first = paths.first().ok_or_else(|| ReadError::new("There is no file to open."))?;
-    Ok(charts.opened("", centres == Centres::Merged)?.named_after(first.as_ref()))
+    Ok(charts.opened("", centres)?.named_after(first.as_ref()))
 }

@@ -175,6 +175,33 @@ fn importing_again_keeps_what_was_entered() {
 }
 
 #[test]
+fn a_load_that_may_not_be_meant_is_pointed_out() {
+    let says = |statements: &str, words: &str| {
+        import(&statements.replace(';', "\n")).remarks.iter().any(|remark| remark.contains(words))
+    };
+    assert!(says("U->A:go [5 users] [think 1 s];A-->U;U->B:more [think 5 s]", "from U to B starts a workload"));
+    assert!(!says("U->A:go [think 1 s];A-->U;V->A:go [think 5 s]", "starts a workload"));
+    assert!(says("U->A:go [10/s] [think 5 s]", "replaces the load"));
+    assert!(!says("U->A:go [10 users] [think 5 s]", "replaces the load"));
+}
+
+#[test]
+fn every_figure_of_a_label_counts() {
+    let model = chart(&format!("actor U;U->A:go [1/s] {};A->B:get a[b[i]] [50%] [10 ms];B-->A", "[1 ms]".repeat(200)));
+    let results = by(Method::Estimate, &model);
+    for (name, load) in [("A", 200.0 * 0.001), ("B", 0.5 * 0.01)] {
+        assert!((results.nodes[name].utilization.unwrap().value - load).abs() < 1e-6, "{name}");
+    }
+}
+
+#[test]
+fn nested_loops_that_draw_nothing_are_not_written_out() {
+    let (loops, ends) = ("loop 12 times;".repeat(20), "end;".repeat(20));
+    let model = chart(&format!("actor U;actor V;U->A:go [1/s] [100 ms];{loops}A->>V:tell;{ends}A-->U"));
+    loads(&model, &[("A", 0.1)]);
+}
+
+#[test]
 fn a_broken_chart_is_refused_at_its_place() {
     for (text, line, words) in [
         ("A->B\nalt x\nB->C", 2, "never ended"),

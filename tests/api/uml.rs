@@ -48,6 +48,59 @@ fn forks_joins_and_variables_are_kept() {
     close(results.nodes["c"].utilization, 0.2 / (15.0 + 0.5 - 1.0 / 12.5));
 }
 
+/// The activity of one user. `edges` is `s>f f>a …`: `s` starts, `f` to `h` fork, `j` and `k` join, `x` decides, `z`
+/// ends, and `a` to `d` take a second each. `stereotypes` are further ones.
+fn activity(edges: &str, around: [&str; 2], stereotypes: &str) -> String {
+    let node = |id: char| {
+        let kind = match id {
+            's' => "InitialNode",
+            'f'..='h' => "ForkNode",
+            'j' | 'k' => "JoinNode",
+            'x' => "DecisionNode",
+            'z' => "ActivityFinalNode",
+            _ => "OpaqueAction",
+        };
+        format!(r#"<node is="{kind}" id="{id}" name="{id}"/>"#)
+    };
+    let edge = |ends: &str| format!(r#"<edge source="{}" target="{}"/>"#, &ends[..1], &ends[2..]);
+    let used = |ids: std::ops::RangeInclusive<char>| ids.filter(|id| edges.contains(*id));
+    let steps: String =
+        used('a'..='d').map(|id| format!(r#"<G:GaStep base_Action="{id}" hostDemand="1 s"/>"#)).collect();
+    let parts: String = used('a'..='z').map(node).chain(edges.split(' ').map(edge)).collect();
+    let [before, after] = around;
+    marte(
+        &format!(r#"{before}<packagedElement is="Activity" id="all" name="Orders">{parts}</packagedElement>{after}"#),
+        &format!(
+            r#"<G:GaWorkloadEvent base_NamedElement="s" pattern="closed(population=1, extDelay=1 s)"/>{steps}{stereotypes}"#
+        ),
+    )
+}
+
+#[test]
+fn nested_forks_may_share_a_join() {
+    // The longest of n exponential times of one second lasts 1 + 1/2 + … + 1/n.
+    for (edges, expected) in [
+        ("s>f f>a f>g g>b g>c a>j b>j c>j j>z", 11.0 / 6.0),
+        ("s>f f>a f>g g>b g>c b>k c>k a>j k>j j>z", 11.0 / 6.0),
+        ("s>f f>a f>g g>b g>h h>c h>d a>j b>j c>j d>j j>z", 25.0 / 12.0),
+        ("s>f f>g f>h g>a g>b h>c h>d a>j b>j c>j d>j j>z", 25.0 / 12.0),
+        ("s>x x>f x>g f>a f>b g>c g>d a>j b>j c>j d>j j>z", 1.5),
+    ] {
+        let model = Model::read(Format::Uml, &activity(edges, ["", ""], "")).unwrap();
+        close(by(Method::Markov, &model).workloads["Orders"].response_time, expected);
+    }
+}
+
+#[test]
+fn a_host_that_is_also_a_pool_gets_each_result_once() {
+    let node = [r#"<packagedElement is="Node" id="box" name="Box">"#, "</packagedElement>"];
+    let text = activity("s>a a>z", node, r#"<G:GaExecHost base_Classifier="box" poolSize="5" utilization="$u"/>"#);
+    let written = annotate_uml(&text, &simulated(&Model::read(Format::Uml, &text).unwrap())).unwrap().text;
+    assert_eq!(written.matches("expr=$u").count(), 1);
+    // The host's two tags, the step's one and the scenario's two.
+    assert_eq!(written.matches("source=calc").count(), 5, "{written}");
+}
+
 #[test]
 fn values_are_read_however_they_are_spelt() {
     let patterns = [

@@ -198,7 +198,7 @@ pub fn prune(steps: &mut Vec<Step>) {
 }
 
 /// One after another.
-fn in_sequence(mut times: Vec<Distribution>) -> Option<Distribution> {
+pub fn in_sequence(mut times: Vec<Distribution>) -> Option<Distribution> {
     if times.len() > 1 { Some(Distribution::Stages(times)) } else { times.pop() }
 }
 

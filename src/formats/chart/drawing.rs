@@ -179,7 +179,15 @@ impl Drawing<'_> {
             };
             next = self.flow(&[Step::Choice(vec![extra, Branch::nothing()])], next, context);
         }
-        (0..passes as usize).fold(next, |next, _| self.flow(steps, next, context))
+        for _ in 0..passes as usize {
+            let earlier = self.flow(steps, next.clone(), context);
+            // Passes that add no stop never crowd the drawing, so nested loops of them would multiply unchecked.
+            if earlier == next {
+                break;
+            }
+            next = earlier;
+        }
+        next
     }
 
     fn parallel(&mut self, branches: &[Vec<Step>], next: Option<Leg>, context: Context) -> Option<Leg> {

@@ -7,18 +7,25 @@ use crate::formats::assembly::{Assembly, stand_in};
 use crate::formats::itinerary::shortened;
 use crate::formats::load::Load;
 use crate::quantity::{Distribution, Quantity, print};
+use rustc_hash::FxHashSet;
 
 /// What one workload does in one chart.
 pub struct Scenario {
     pub actor: String,
     /// Its name, if the file gives it one.
     pub workload: Option<String>,
-    /// The receiver and the words of its first message.
-    pub beginning: [String; 2],
+    pub beginning: Beginning,
     pub title: String,
     pub share: Option<Quantity>,
     pub load: Option<Load>,
     pub steps: Vec<Step>,
+}
+
+/// A scenario's first message.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Beginning {
+    pub receiver: String,
+    pub words: String,
 }
 
 pub struct Filler<'a> {
@@ -71,7 +78,7 @@ fn words(branch: &script::Branch) -> String {
 /// Tells a block from others, and is the same for its twin in another chart.
 fn signature(block: &Block) -> String {
     let of_branch = |branch: &script::Branch| {
-        let first = script::messages(&mut branch.items.clone())
+        let first = script::messages(&branch.items)
             .first()
             .map(|first| [&first.from, &first.to, &first.label.words].map(String::clone));
         format!("{:?}", (block.kind, &branch.label.words, &branch.label.share, first))
@@ -81,8 +88,18 @@ fn signature(block: &Block) -> String {
 
 impl Filler<'_> {
     pub fn scenarios(&mut self) -> Vec<Scenario> {
-        let causes = self.causes;
-        causes.activations.iter().filter(|own| own.origin == Origin::Root).map(|root| self.scenario(root)).collect()
+        let (causes, mut actors, mut scenarios) = (self.causes, FxHashSet::default(), Vec::new());
+        for root in causes.activations.iter().filter(|own| own.origin == Origin::Root) {
+            let is_later = !actors.insert(root.who) || (!scenarios.is_empty() && !causes.is_outsider(root.who));
+            if is_later && matches!(root.message.label.load, Some(Load::Users { count: None, .. })) {
+                self.assembly.remark(format!(
+                    "The think time on the message from {} to {} starts a workload of its own, with other users. If they are the same, give it on their first message.",
+                    root.who, root.message.to
+                ));
+            }
+            scenarios.push(self.scenario(root));
+        }
+        scenarios
     }
 
     /// A loop without a count around all that there is only says that requests keep coming.
@@ -114,7 +131,7 @@ impl Filler<'_> {
         Scenario {
             actor: root.who.to_owned(),
             workload: first.label.workload.clone(),
-            beginning: [first.to.clone(), first.label.words.clone()],
+            beginning: Beginning { receiver: first.to.clone(), words: first.label.words.clone() },
             title: self.script.title.clone(),
             share: self.script.share.clone(),
             load: first.label.load.clone(),

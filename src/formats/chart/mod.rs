@@ -13,7 +13,7 @@ pub use notation::is_chart;
 
 use super::assembly::Assembly;
 use super::itinerary::{Itinerary, Leg, shortened};
-use super::{Format, Opened, ReadError, load};
+use super::{Centres, Format, Opened, ReadError, load};
 use crate::model::{Kind, Node, NodeKind};
 use crate::quantity::print;
 use causes::Causes;
@@ -40,7 +40,7 @@ impl Charts {
         Ok(())
     }
 
-    pub fn opened(self, text: &str, merges: bool) -> Result<Opened, ReadError> {
+    pub fn opened(self, text: &str, centres: Centres) -> Result<Opened, ReadError> {
         let (mut assembly, mut itinerary) = (Assembly::default(), Itinerary::default());
         assembly.title = self
             .scripts
@@ -50,16 +50,16 @@ impl Charts {
             .unwrap_or_default();
         assembly.remark("Times are means with an exponential spread. A component has one replica unless its label says more, and keeps it during its calls.");
         self.remarks.into_iter().for_each(|remark| assembly.remark(remark));
-        draw(self.scripts, merges, &mut itinerary, &mut assembly)?;
+        draw(self.scripts, centres, &mut itinerary, &mut assembly)?;
         itinerary.finish(&mut assembly);
         Ok(assembly.finish(text, Format::Chart))
     }
 }
 
-pub(crate) fn read(text: &str, centres: super::Centres) -> Result<Opened, ReadError> {
+pub(crate) fn read(text: &str, centres: Centres) -> Result<Opened, ReadError> {
     let mut charts = Charts::default();
     charts.add(text, None)?;
-    charts.opened(text, centres == super::Centres::Merged)
+    charts.opened(text, centres)
 }
 
 /// What all the charts say of each participant. A time that one gives for a message holds wherever the message has none.
@@ -70,7 +70,7 @@ fn pool_knowledge(scripts: &mut [Script]) -> IndexMap<String, Participant> {
         (known.is_actor, known.replicas) =
             (known.is_actor || own.is_actor, known.replicas.take().or(own.replicas.clone()));
     }
-    let mut messages: Vec<_> = scripts.iter_mut().flat_map(|script| script::messages(&mut script.items)).collect();
+    let mut messages: Vec<_> = scripts.iter_mut().flat_map(|script| script::messages_mut(&mut script.items)).collect();
     messages.retain(|message| message.arrow != script::Arrow::Dashed);
     let mut times = FxHashMap::default();
     for message in messages.iter().rev() {
@@ -99,7 +99,7 @@ fn visited(steps: &[Step], found: &mut IndexMap<String, bool>) {
 }
 
 fn workload_name(workload: &Scenario, has_several: bool, is_taken: bool) -> String {
-    let (actor, first) = (&workload.actor, shortened(&workload.beginning[1]));
+    let (actor, first) = (&workload.actor, shortened(&workload.beginning.words));
     match () {
         () if has_several && !first.is_empty() => format!("{actor}: {first}"),
         () if is_taken => format!("{actor} load"),
@@ -107,20 +107,14 @@ fn workload_name(workload: &Scenario, has_several: bool, is_taken: bool) -> Stri
     }
 }
 
-/// Adds the scripts' workloads to the itinerary. Returns the node of each participant that has one.
-pub fn draw(
-    mut scripts: Vec<Script>,
-    merges: bool,
-    itinerary: &mut Itinerary,
+/// What each workload does in each chart, and the participants that are inside the system.
+fn scenarios(
+    scripts: &[Script],
+    participants: &IndexMap<String, Participant>,
     assembly: &mut Assembly,
-) -> Result<FxHashMap<String, String>, ReadError> {
-    for script in &mut scripts {
-        script.items = script::normalized(std::mem::take(&mut script.items))
-            .ok_or_else(|| ReadError::new("The chart has too many messages, counting each way through its breaks."))?;
-    }
-    let participants = pool_knowledge(&mut scripts);
+) -> Result<(Vec<Scenario>, FxHashSet<String>), ReadError> {
     let (mut scenarios, mut insiders) = (Vec::new(), FxHashSet::default());
-    for script in &scripts {
+    for script in scripts {
         let causes = &Causes::of(script)?;
         if causes.has_solid_reply {
             assembly.remark("A solid arrow straight back to the sender was taken for a reply. Give it a time to make it a message of its own.");
@@ -137,8 +131,24 @@ pub fn draw(
         );
         scenarios.extend(Filler { script, causes, assembly }.scenarios());
     }
+    Ok((scenarios, insiders))
+}
+
+/// Adds the scripts' workloads to the itinerary. Returns the node of each participant that has one.
+pub fn draw(
+    mut scripts: Vec<Script>,
+    centres: Centres,
+    itinerary: &mut Itinerary,
+    assembly: &mut Assembly,
+) -> Result<FxHashMap<String, String>, ReadError> {
+    for script in &mut scripts {
+        script.items = script::normalized(std::mem::take(&mut script.items))
+            .ok_or_else(|| ReadError::new("The chart has too many messages, counting each way through its breaks."))?;
+    }
+    let participants = pool_knowledge(&mut scripts);
+    let (scenarios, mut insiders) = scenarios(&scripts, &participants, assembly)?;
     let mut workloads = traces::workloads(scenarios, assembly);
-    if merges {
+    if centres == Centres::Merged {
         let can_merge = |who: &str| insiders.contains(who) && participants[who].replicas.is_none();
         let centres = traces::merge_centres(&mut workloads, can_merge);
         assembly.remark(match centres.is_empty() {
@@ -156,8 +166,10 @@ pub fn draw(
         visited(&workload.steps, &mut places);
     }
     let is_component = |who: &str| places.contains_key(who) && insiders.contains(who);
+    let mut counts = FxHashMap::<&str, usize>::default();
+    workloads.iter().for_each(|workload| *counts.entry(&workload.actor).or_default() += 1);
     let name = |workload: &Scenario| {
-        let has_several = workloads.iter().filter(|other| other.actor == workload.actor).count() > 1;
+        let has_several = counts[workload.actor.as_str()] > 1;
         workload
             .workload
             .clone()
@@ -182,11 +194,11 @@ pub fn draw(
         itinerary.declare(node);
     }
     let mut drawing = drawing::Drawing { itinerary, assembly, nodes, done: None, junctions: Vec::new() };
-    for (Scenario { actor, beginning: [_, label], load, steps, .. }, name) in workloads.into_iter().zip(names) {
+    for (Scenario { actor, beginning, load, steps, .. }, name) in workloads.into_iter().zip(names) {
         let node = load::workload(&name, load, drawing.assembly);
         let is_closed = node.tag() == Kind::Users;
         drawing.itinerary.declare(node);
-        let start = drawing.itinerary.pass(&name, &label, Vec::new());
+        let start = drawing.itinerary.pass(&name, &beginning.words, Vec::new());
         let first = drawing.request(&actor, &steps, is_closed.then(|| Leg::to(start)));
         drawing.itinerary.extend(start, first);
     }

@@ -116,19 +116,32 @@ impl BlockKind {
 }
 
 /// All messages, in the order of the text.
-pub fn messages(items: &mut [Item]) -> Vec<&mut Message> {
+pub fn messages(items: &[Item]) -> Vec<&Message> {
+    let mut found = Vec::new();
+    for item in items {
+        match item {
+            Item::Message(message) => found.push(&**message),
+            Item::Block(block) => found.extend(block.branches.iter().flat_map(|branch| messages(&branch.items))),
+        }
+    }
+    found
+}
+
+pub fn messages_mut(items: &mut [Item]) -> Vec<&mut Message> {
     let mut found = Vec::new();
     for item in items {
         match item {
             Item::Message(message) => found.push(&mut **message),
             Item::Block(block) => {
-                found.extend(block.branches.iter_mut().flat_map(|branch| messages(&mut branch.items)))
+                found.extend(block.branches.iter_mut().flat_map(|branch| messages_mut(&mut branch.items)))
             }
         }
     }
     found
 }
 
+/// Messages and blocks in one chart, counting each way through its breaks.
+pub const MOST_ITEMS: usize = 50_000;
 /// Beyond so many messages, what follows a choice is no longer copied into its branches.
 const MOST_COPIED: usize = 400;
 
@@ -182,8 +195,8 @@ fn without_frames(items: Vec<Item>) -> Vec<Item> {
 /// Moves what a break skips into the branches that do not break: the rest of its loop, or of the chart.
 fn resolve_breaks(mut items: Vec<Item>) -> Vec<Item> {
     if let Some(place) = items.iter().position(|item| matches!(item, Item::Block(block) if can_break(block))) {
-        let mut rest = items.split_off(place + 1);
-        let is_small = messages(&mut rest).len() <= MOST_COPIED;
+        let rest = items.split_off(place + 1);
+        let is_small = messages(&rest).len() <= MOST_COPIED;
         match &mut items[place] {
             Item::Block(Block { kind: BlockKind::Break, branches }) if branches.len() == 1 => {
                 branches.push(Branch { label: Label::default(), items: rest })
@@ -209,5 +222,5 @@ pub fn normalized(items: Vec<Item>) -> Option<Vec<Item>> {
         blocks.flat_map(|block| &mut block.branches).try_for_each(|branch| descend(&mut branch.items, budget))
     }
     let mut items = without_frames(items);
-    descend(&mut items, &mut 50_000).map(|()| items)
+    descend(&mut items, &mut { MOST_ITEMS }).map(|()| items)
 }

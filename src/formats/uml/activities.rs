@@ -1,8 +1,9 @@
 //! Activity diagrams, after Balsamo and Marzolla (2005): each action is a component on its host.
 
+use super::Translator;
+use super::graph::{Edge, Graph, is_action, is_fork, is_join, nodes};
 use super::workloads::Workload;
 use super::xmi::{self, Part};
-use super::{Translator, label};
 use crate::formats::assembly::stand_in;
 use crate::formats::chart::course::{Branch, repeated};
 use crate::formats::chart::figures::complete_shares;
@@ -10,27 +11,18 @@ use crate::formats::itinerary::{Leg, Stop, StopId};
 use crate::formats::{ReadError, load, xml};
 use crate::model::{Kind, Node, NodeKind};
 use crate::quantity::{Distribution, Quantity};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 const DEEPEST_CALL: usize = 12;
 const MOST_STOPS: usize = 50_000;
 
-pub fn nodes<'a>(activity: Part<'a>) -> Vec<Part<'a>> {
-    activity
-        .descendants()
-        .filter(|part| {
-            matches!(part.tag_name().name(), "node" | "ownedNode" | "structuredNode")
-                && part.attribute("href").is_none()
-        })
-        .collect()
-}
-
 /// One activity as one workload runs it.
-struct Run<'a> {
-    workload: String,
-    /// For each node, its edges and their targets.
-    edges: FxHashMap<Part<'a>, Vec<[Part<'a>; 2]>>,
+struct Run<'a, 'b> {
+    workload: &'b str,
+    graph: &'b Graph<'a>,
     stops: FxHashMap<Part<'a>, StopId>,
+    /// The Joins that are added for forks that share theirs, by the fork.
+    inner_joins: FxHashMap<Part<'a>, StopId>,
     /// The nodes that have a stop but no legs yet.
     pending: Vec<(Part<'a>, StopId)>,
     /// Where the job goes after the final node.
@@ -38,20 +30,23 @@ struct Run<'a> {
     depth: usize,
 }
 
-impl<'a> Run<'a> {
-    fn edges(&self, node: Part<'a>) -> &[[Part<'a>; 2]] {
-        self.edges.get(&node).map_or(&[], Vec::as_slice)
+impl<'a, 'b> Run<'a, 'b> {
+    fn new(workload: &'b str, graph: &'b Graph<'a>, end: Option<StopId>, depth: usize) -> Self {
+        let (stops, inner_joins, pending) = Default::default();
+        Self { workload, graph, stops, inner_joins, pending, end, depth }
     }
+}
 
-    fn reaches(&self, from: Part<'a>, is_goal: &dyn Fn(Part<'a>) -> bool) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::from_iter([from]), vec![from]);
-        while let Some(node) = pending.pop() {
-            if is_goal(node) {
-                return true;
-            }
-            pending.extend(self.edges(node).iter().map(|[_, to]| *to).filter(|to| seen.insert(*to)));
-        }
-        false
+/// Where a job enters what stands for a node, and where it leaves.
+#[derive(Clone, Copy)]
+struct Ends {
+    first: StopId,
+    last: StopId,
+}
+
+impl From<StopId> for Ends {
+    fn from(only: StopId) -> Self {
+        Self { first: only, last: only }
     }
 }
 
@@ -77,151 +72,124 @@ impl<'a> Translator<'a> {
 
     fn stop_at(&mut self, part: Part<'a>, kind: Kind, wanted: &str, time: Option<Distribution>, run: &Run) -> StopId {
         let node = self.node_for(part, kind, wanted);
-        self.itinerary.add(Stop { node, label: run.workload.clone(), time, legs: Vec::new() })
+        self.itinerary.add(Stop { node, label: run.workload.to_owned(), time, legs: Vec::new() })
     }
 
     fn end(&mut self, node: Part<'a>, run: &Run) -> StopId {
-        match run.end {
-            Some(end) => end,
-            None => self.stop_at(
-                node,
-                Kind::Sink,
-                &Some(xmi::name(node))
-                    .filter(|_| xmi::kind(node).ends_with("FinalNode"))
-                    .filter(|name| !name.is_empty())
-                    .unwrap_or("Done".into()),
-                None,
-                run,
-            ),
-        }
+        let name = if xmi::kind(node).ends_with("FinalNode") { xmi::name_or(node, "Done") } else { "Done".into() };
+        run.end.unwrap_or_else(|| self.stop_at(node, Kind::Sink, &name, None, run))
     }
 
-    /// The first and the last stop of an action.
-    fn action(&mut self, action: Part<'a>, run: &Run<'a>) -> Result<[StopId; 2], ReadError> {
-        let name = Some(xmi::name(action)).filter(|name| !name.is_empty()).unwrap_or("Action".into());
+    fn action(&mut self, action: Part<'a>, run: &Run<'a, '_>) -> Result<Ends, ReadError> {
+        let name = xmi::name_or(action, "Action");
         let (demand, delay, repeats) =
             (self.demand(action), self.time(action, &["PAdelay", "blockT"]), self.repeats(action));
         let mut called = self.xmi.one(action, "behavior").filter(|called| !nodes(*called).is_empty());
         if called.take_if(|_| demand.is_some()).is_some() {
             self.assembly.remark(format!(
                 "{} has a demand of its own, which stands for the activity that it calls.",
-                label(action)
+                self.xmi.label(action)
             ));
         }
         let scaled = |time| repeats.iter().fold(time, repeated);
         let mut ends = match called {
             Some(called) => {
                 if repeats.is_some() {
-                    return Err(xml::error(action, format!("{} repeats a whole activity.", label(action)))
+                    return Err(xml::error(action, format!("{} repeats a whole activity.", self.xmi.label(action)))
                         .hinting("Draw the repetition as a loop with a decision node."));
                 }
                 let back = self.stop_at(action, Kind::Router, &format!("{name} done"), None, run);
-                [self.activity(called, &run.workload, Some(back), run.depth + 1)?, back]
+                Ends { first: self.activity(called, run.workload, Some(back), run.depth + 1)?, last: back }
             }
             None if demand.is_none()
                 && let Some(delay) = delay.clone() =>
             {
-                return Ok([self.stop_at(action, Kind::Delay, &name, Some(scaled(delay)), run); 2]);
+                return Ok(self.stop_at(action, Kind::Delay, &name, Some(scaled(delay)), run).into());
             }
             None => {
                 let node = self.node_for(action, Kind::Component, &name);
                 let time = demand.unwrap_or_else(|| {
                     Distribution::Exp(self.assembly.placeholder(&format!("{node} time"), stand_in::TIME))
                 });
-                [self.stop_at(action, Kind::Component, &name, Some(scaled(time)), run); 2]
+                self.stop_at(action, Kind::Component, &name, Some(scaled(time)), run).into()
             }
         };
         if let Some(delay) = delay {
             let pause = self.stop_at(action, Kind::Delay, &format!("{name} delay"), Some(scaled(delay)), run);
-            self.itinerary.extend(ends[1], Leg::to(pause));
-            ends[1] = pause;
+            self.itinerary.extend(ends.last, Leg::to(pause));
+            ends.last = pause;
         }
         Ok(ends)
     }
 
     /// An action with a probability that no decision leads to is skipped otherwise.
-    fn perhaps(&mut self, action: Part<'a>, [first, last]: [StopId; 2], run: &Run<'a>) -> [StopId; 2] {
-        let senders: Vec<Part> = run
-            .edges
-            .iter()
-            .filter(|(_, edges)| edges.iter().any(|[_, to]| *to == action))
-            .map(|(from, _)| *from)
-            .collect();
-        if senders.len() > 1
-            && run
-                .edges
-                .keys()
-                .any(|node| xmi::kind(*node) == "ForkNode" && run.reaches(*node, &|later| later == action))
-        {
-            self.assembly.remark(format!("Several edges lead into {}, which runs once for each. If it should wait for them all, draw a join node.", label(action)));
+    fn perhaps(&mut self, action: Part<'a>, ends @ Ends { first, last }: Ends, run: &Run<'a, '_>) -> Ends {
+        let incoming = run.graph.incoming(action);
+        if incoming.iter().any(|edge| edge.from != incoming[0].from) && run.graph.is_after_fork(action) {
+            self.assembly.remark(format!("Several edges lead into {}, which runs once for each. If it should wait for them all, draw a join node.", self.xmi.label(action)));
         }
-        let is_chosen = senders.iter().any(|sender| run.edges(*sender).len() > 1 && xmi::kind(*sender) != "ForkNode");
+        let is_chosen = incoming.iter().any(|edge| run.graph.outgoing(edge.from).len() > 1 && !is_fork(edge.from));
         let Some(chance) = self.chance(action).filter(|chance| !is_chosen && chance.text() != "1") else {
-            return [first, last];
+            return ends;
         };
         let name = xmi::name(action);
         let [before, after] = [format!("{name}?"), format!("After {name}")].map(|name| {
             let router = self.assembly.name(&name);
             self.itinerary.declare(Node::new(Kind::Router, router.clone()));
-            self.itinerary.pass(&router, &run.workload, Vec::new())
+            self.itinerary.pass(&router, run.workload, Vec::new())
         });
         [(before, Leg::to(first).with_share(Some(chance))), (before, Leg::to(after)), (last, Leg::to(after))]
             .into_iter()
             .for_each(|(from, leg)| self.itinerary.extend(from, leg));
-        [before, after]
+        Ends { first: before, last: after }
     }
 
-    /// The stop at which a job enters a node. One that only passes jobs on has none of its own.
-    fn entrance(&mut self, mut node: Part<'a>, run: &mut Run<'a>) -> Result<StopId, ReadError> {
-        let is_action = |node: Part| xmi::kind(node).ends_with("Action");
-        let is_join = |node: Part| xmi::kind(node) == "JoinNode";
-        let passes = |node: Part<'a>| {
-            if let [[_, next]] = run.edges(node) {
-                Some(*next).filter(|_| !is_action(node) && !is_join(node))
-            } else {
-                None
-            }
-        };
-        node = std::iter::successors(Some(node), |node| passes(*node)).take(run.edges.len() + 1).last().unwrap_or(node);
+    /// The stop at which a job enters a node.
+    fn entrance(&mut self, node: Part<'a>, run: &mut Run<'a, '_>) -> Result<StopId, ReadError> {
         if let Some(known) = run.stops.get(&node) {
             return Ok(*known);
         }
-        let named = |otherwise: &str| Some(xmi::name(node)).filter(|name| !name.is_empty()).unwrap_or(otherwise.into());
-        let [first, last] = match xmi::kind(node) {
-            _ if is_action(node) => {
+        let is_final = !is_action(node) && !is_join(node) && run.graph.outgoing(node).is_empty();
+        let Ends { first, last } = match () {
+            () if is_final => self.end(node, run).into(),
+            () if is_action(node) => {
                 let ends = self.action(node, run)?;
                 self.perhaps(node, ends, run)
             }
-            "JoinNode" => [self.stop_at(node, Kind::Join, &named("Join"), None, run); 2],
-            _ if run.edges(node).is_empty() => [self.end(node, run); 2],
-            "ForkNode" => [self.stop_at(node, Kind::Fork, &named("Fork"), None, run); 2],
-            _ => [self.stop_at(node, Kind::Router, &named("Choice"), None, run); 2],
+            () if is_join(node) => self.stop_at(node, Kind::Join, &xmi::name_or(node, "Join"), None, run).into(),
+            () if is_fork(node) => self.stop_at(node, Kind::Fork, &xmi::name_or(node, "Fork"), None, run).into(),
+            () => self.stop_at(node, Kind::Router, &xmi::name_or(node, "Choice"), None, run).into(),
         };
         run.stops.insert(node, first);
-        run.pending.extend((is_action(node) || is_join(node) || !run.edges(node).is_empty()).then_some((node, last)));
+        run.pending.extend((!is_final).then_some((node, last)));
         Ok(first)
     }
 
-    fn fork(&mut self, node: Part<'a>, stop: StopId, run: &mut Run<'a>) -> Result<(), ReadError> {
-        let targets: Vec<Part> = run.edges(node).iter().map(|[_, to]| *to).collect();
-        let goal = ["JoinNode", "ActivityFinalNode"]
-            .into_iter()
-            .find(|goal| targets.iter().any(|to| run.reaches(*to, &|node| xmi::kind(node) == *goal)));
-        for target in targets {
-            if goal.is_some_and(|goal| !run.reaches(target, &|node| xmi::kind(node) == goal)) {
+    /// The stop that an edge leads to. A node that only passes jobs on has none of its own.
+    fn destination(&mut self, edge: Edge<'a>, run: &mut Run<'a, '_>) -> Result<StopId, ReadError> {
+        let (graph, edge) = (run.graph, run.graph.arrival(edge));
+        let mut stop = self.entrance(edge.to, run)?;
+        for fork in graph.inner_forks(edge).iter().rev() {
+            if !run.inner_joins.contains_key(fork) {
+                let join =
+                    self.stop_at(*fork, Kind::Join, &format!("{} joins", xmi::name_or(*fork, "Fork")), None, run);
+                self.itinerary.extend(join, Leg::to(stop));
+                run.inner_joins.insert(*fork, join);
+            }
+            stop = run.inner_joins[fork];
+        }
+        Ok(stop)
+    }
+
+    fn fork(&mut self, node: Part<'a>, stop: StopId, run: &mut Run<'a, '_>) -> Result<(), ReadError> {
+        let (graph, awaited) = (run.graph, run.graph.awaited(node));
+        for edge in graph.outgoing(node) {
+            if awaited.is_some_and(|awaited| !awaited.contains(&edge.to)) {
                 // Background work ends by itself, and not where the request does.
-                let mut aside = Run {
-                    workload: run.workload.clone(),
-                    edges: run.edges.clone(),
-                    stops: FxHashMap::default(),
-                    pending: Vec::new(),
-                    end: None,
-                    depth: run.depth + 1,
-                };
-                let first = self.follow(target, &mut aside)?;
+                let first = self.follow(edge.to, &mut Run::new(run.workload, graph, None, run.depth + 1))?;
                 self.itinerary.extend(stop, Leg::to(first).in_background());
             } else {
-                let to = self.entrance(target, run)?;
+                let to = self.destination(*edge, run)?;
                 (self.itinerary.kind(to) != Kind::Join).then(|| self.itinerary.extend(stop, Leg::to(to)));
             }
         }
@@ -229,9 +197,9 @@ impl<'a> Translator<'a> {
     }
 
     /// Gives a node's stop its legs.
-    fn leave(&mut self, node: Part<'a>, mut stop: StopId, run: &mut Run<'a>) -> Result<(), ReadError> {
-        let edges = run.edges(node).to_vec();
-        let mut branch = |[edge, to]: &[Part<'a>; 2]| Branch {
+    fn leave(&mut self, node: Part<'a>, mut stop: StopId, run: &mut Run<'a, '_>) -> Result<(), ReadError> {
+        let edges = run.graph.outgoing(node);
+        let mut branch = |Edge { part: edge, to, .. }: &Edge<'a>| Branch {
             label: [super::guard(*edge), xmi::name(*edge), xmi::name(*to), xmi::name(node)]
                 .into_iter()
                 .find(|words| !words.is_empty())
@@ -242,11 +210,11 @@ impl<'a> Translator<'a> {
         let mut branches: Vec<Branch> = edges.iter().map(&mut branch).collect();
         let is_choice = xmi::kind(node) == "DecisionNode"
             || branches.iter().any(|own| own.share.is_some())
-            || edges.iter().any(|[edge, _]| !super::guard(*edge).is_empty());
-        if edges.len() > 1 && !is_choice && xmi::kind(node) != "ForkNode" {
+            || edges.iter().any(|edge| !super::guard(edge.part).is_empty());
+        if edges.len() > 1 && !is_choice && !is_fork(node) {
             self.assembly.remark(format!(
                 "The edges from {} have neither probabilities nor guards, so all are taken, as UML has it.",
-                label(node)
+                self.xmi.label(node)
             ));
             let fork = self.stop_at(node, Kind::Fork, "Fork", None, run);
             self.itinerary.extend(std::mem::replace(&mut stop, fork), Leg::to(fork));
@@ -264,7 +232,7 @@ impl<'a> Translator<'a> {
         complete_shares(&mut branches, xmi::id(node), &mut self.assembly);
         for (place, branch) in branches.into_iter().enumerate() {
             let to = match edges.get(place) {
-                Some([_, to]) => self.entrance(*to, run)?,
+                Some(edge) => self.destination(*edge, run)?,
                 None => self.end(node, run),
             };
             self.itinerary.extend(stop, Leg::to(to).with_share(branch.share));
@@ -272,14 +240,17 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    fn follow(&mut self, start: Part<'a>, run: &mut Run<'a>) -> Result<StopId, ReadError> {
+    fn follow(&mut self, start: Part<'a>, run: &mut Run<'a, '_>) -> Result<StopId, ReadError> {
         if run.depth > DEEPEST_CALL || self.itinerary.len() > MOST_STOPS {
             return Err(xml::error(
                 start,
                 "Activities call each other without end, or have too many steps between them.",
             ));
         }
-        let first = self.entrance(start, run)?;
+        let first = match run.graph.passage(start) {
+            Some(edge) => self.destination(edge, run)?,
+            None => self.entrance(start, run)?,
+        };
         while let Some((node, stop)) = run.pending.pop() {
             self.leave(node, stop, run)?;
         }
@@ -293,43 +264,16 @@ impl<'a> Translator<'a> {
         end: Option<StopId>,
         depth: usize,
     ) -> Result<StopId, ReadError> {
-        let mut run = Run {
-            workload: workload.to_owned(),
-            edges: FxHashMap::default(),
-            stops: FxHashMap::default(),
-            pending: Vec::new(),
-            end,
-            depth,
-        };
-        let all = nodes(activity);
-        for edge in activity.descendants().filter(|part| part.has_tag_name("edge")) {
-            // An edge may end at an action's pin.
-            let end = |role| {
-                self.xmi
-                    .one(edge, role)?
-                    .ancestors()
-                    .find(|part| matches!(part.tag_name().name(), "node" | "ownedNode" | "structuredNode"))
-            };
-            let (from, to) = end("source")
-                .zip(end("target"))
-                .ok_or_else(|| xml::error(edge, "This edge lacks its source or its target."))?;
-            let known = run.edges.entry(from).or_default();
-            known.extend(
-                (xmi::kind(edge) != "ObjectFlow" || known.iter().all(|[_, other]| *other != to)).then_some([edge, to]),
-            );
-        }
-        let targets: FxHashSet<Part> = run.edges.values().flatten().map(|[_, to]| *to).collect();
-        let start = all
-            .iter()
-            .find(|node| xmi::kind(**node) == "InitialNode")
-            .or_else(|| all.iter().find(|node| !targets.contains(node)));
-        let start = start.ok_or_else(|| xml::error(activity, format!("{} has no initial node.", label(activity))))?;
-        let first = self.follow(*start, &mut run)?;
-        for node in all.iter().filter(|node| xmi::kind(**node).ends_with("Action") && !run.stops.contains_key(node)) {
+        let graph = &Graph::new(self.xmi, activity)?;
+        let mut run = Run::new(workload, graph, end, depth);
+        let first = self.follow(graph.start, &mut run)?;
+        for node in nodes(activity).iter().filter(|node| is_action(**node) && !run.stops.contains_key(node)) {
             if [Kind::Component, Kind::Delay, Kind::Router].iter().all(|kind| !self.nodes.contains_key(&(*node, *kind)))
             {
-                self.assembly
-                    .remark(format!("{} was left out, because no edge leads there from the start.", label(*node)));
+                self.assembly.remark(format!(
+                    "{} was left out, because no edge leads there from the start.",
+                    self.xmi.label(*node)
+                ));
             }
         }
         Ok(first)

@@ -1,52 +1,68 @@
 //! The deployment: which node runs what, and how many may use it at once.
 
 use super::Translator;
-use super::xmi::{self, Part};
+use super::xmi::{self, Part, Xmi};
 use crate::formats::assembly::stand_in;
+use crate::formats::search::reachable;
 use crate::model::{Host, Pool, Scheduling, WhenFull};
 use crate::quantity::Expect;
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 pub const HOSTS: [&str; 4] = ["PAhost", "GaExecHost", "GaCommHost", "HwProcessor"];
 const NODES: [&str; 3] = ["Node", "Device", "ExecutionEnvironment"];
 
+fn is_host<'a>(xmi: &Xmi<'a>, part: Part<'a>) -> bool {
+    NODES.contains(&xmi::kind(part)) || xmi.stereotype(part, &HOSTS).is_some()
+}
+
+pub struct Deployment<'a> {
+    /// From each part to the artifacts that manifest it, the nodes that it is deployed on and the partitions that list it.
+    placements: FxHashMap<Part<'a>, Vec<Part<'a>>>,
+    /// What a partition or a lifeline of that name stands for, unless it says so itself.
+    namesakes: FxHashMap<String, Part<'a>>,
+    /// By their names, and by what may be referred to in their place: themselves and their stereotypes.
+    named_hosts: FxHashMap<String, Part<'a>>,
+    referred_hosts: FxHashMap<Part<'a>, Part<'a>>,
+}
+
+impl<'a> Deployment<'a> {
+    pub fn new(xmi: &Xmi<'a>) -> Self {
+        let mut placements = FxHashMap::<_, Vec<Part>>::default();
+        for part in &xmi.parts {
+            let (inner, outer) = match xmi::kind(*part).to_lowercase().as_str() {
+                "manifestation" | "deployment" => (xmi.all(*part, "supplier"), xmi.all(*part, "client")),
+                "activitypartition" | "subpartition" => (xmi.all(*part, "node"), vec![*part]),
+                _ => (vec![*part], xmi.all(*part, "inPartition")),
+            };
+            for inner in inner.into_iter().filter(|_| !outer.is_empty()) {
+                placements.entry(inner).or_default().extend(&outer);
+            }
+        }
+        // Of two with one name, the first counts.
+        let by_name = |parts: &[Part<'a>]| parts.iter().rev().map(|part| (xmi::name(*part), *part)).collect();
+        let places = xmi.of_kind(&["Artifact", "Component", "Node", "Device"]);
+        let places: Vec<Part> = places.filter(|place| !xmi::name(*place).is_empty()).collect();
+        let hosts: Vec<Part> = xmi.parts.iter().copied().filter(|part| is_host(xmi, *part)).collect();
+        let referred_hosts = hosts
+            .iter()
+            .flat_map(|host| xmi.stereotypes(*host).iter().chain([host]).map(|referred| (*referred, *host)))
+            .collect();
+        Self { placements, namesakes: by_name(&places), named_hosts: by_name(&hosts), referred_hosts }
+    }
+}
+
 impl<'a> Translator<'a> {
     /// The part, and all that it is inside of, is manifested by or is deployed on, the nearest first.
-    pub fn surroundings(&self, part: Part<'a>) -> Vec<Part<'a>> {
-        let mut found = indexmap::IndexSet::from([part]);
-        let mut next = 0;
-        while let Some(inner) = found.get_index(next).copied() {
-            let namesake = || {
-                self.xmi
-                    .of_kind(&["Artifact", "Component", "Node", "Device"])
-                    .find(|other| !xmi::name(inner).is_empty() && xmi::name(*other) == xmi::name(inner))
-            };
-            if matches!(xmi::kind(inner), "ActivityPartition" | "subpartition" | "lifeline" | "Lifeline") {
-                found.extend(self.represented(inner).or_else(namesake));
-            }
-            found.extend(self.placements.get(&inner).into_iter().flatten());
-            found.extend(inner.parent_element());
-            next += 1;
-        }
-        found.into_iter().collect()
-    }
-
-    /// From each part to the artifacts that manifest it, the nodes that it is deployed on and the partitions that list it.
-    pub fn read_placements(&mut self) {
-        for part in &self.xmi.parts {
-            let (inner, outer) = match xmi::kind(*part).to_lowercase().as_str() {
-                "manifestation" | "deployment" => (self.xmi.all(*part, "supplier"), self.xmi.all(*part, "client")),
-                "activitypartition" | "subpartition" => (self.xmi.all(*part, "node"), vec![*part]),
-                _ => (vec![*part], self.xmi.all(*part, "inPartition")),
-            };
-            inner
-                .into_iter()
-                .filter(|_| !outer.is_empty())
-                .for_each(|inner| self.placements.entry(inner).or_default().extend(&outer));
-        }
-    }
-
-    fn is_host(&self, part: Part<'a>) -> bool {
-        NODES.contains(&xmi::kind(part)) || self.xmi.stereotype(part, &HOSTS).is_some()
+    fn surroundings(&self, part: Part<'a>) -> IndexSet<Part<'a>> {
+        let Deployment { placements, namesakes, .. } = &self.deployment;
+        reachable([part], |inner| {
+            let represented =
+                matches!(xmi::kind(inner), "ActivityPartition" | "subpartition" | "lifeline" | "Lifeline")
+                    .then(|| self.represented(inner).or_else(|| namesakes.get(&xmi::name(inner)).copied()));
+            let placed = placements.get(&inner).into_iter().flatten().copied();
+            represented.flatten().into_iter().chain(placed).chain(inner.parent_element())
+        })
     }
 
     /// The node that a tag names, by reference or by its name.
@@ -57,16 +73,11 @@ impl<'a> Translator<'a> {
             .iter()
             .find_map(|own| self.xmi.one(*own, "host").or(self.xmi.one(*own, "PAhost")));
         let name = self.xmi.tagged(step, &["PAhost", "host"]).first().map(|name| name.trim_matches(['\'', '"']));
-        let is_meant = |part: &Part<'a>| {
-            referred.is_some_and(|referred| referred == *part || self.xmi.stereotypes(*part).contains(&referred))
-                || name == Some(&xmi::name(*part))
-        };
-        let found = referred
-            .map(drop)
-            .or(name.map(drop))
-            .and_then(|()| self.xmi.parts.iter().copied().filter(|part| self.is_host(*part)).find(is_meant));
+        let Deployment { named_hosts, referred_hosts, .. } = &self.deployment;
+        let found = referred.and_then(|own| referred_hosts.get(&own)).or_else(|| named_hosts.get(name?)).copied();
         if let (Some(name), None) = (name, found) {
-            self.assembly.remark(format!("{} names the host “{name}”, which is not in the file.", super::label(step)));
+            self.assembly
+                .remark(format!("{} names the host “{name}”, which is not in the file.", self.xmi.label(step)));
         }
         found
     }
@@ -92,7 +103,7 @@ impl<'a> Translator<'a> {
                 Some(format!(
                     "The policy {} of {} was taken as sharing.",
                     given.unwrap_or_default(),
-                    super::label(node)
+                    self.xmi.label(node)
                 )),
             ),
         };
@@ -102,7 +113,7 @@ impl<'a> Translator<'a> {
 
     /// The name of the host that a step or a lifeline runs on.
     pub fn host_of(&mut self, part: Part<'a>) -> Option<String> {
-        let nodes: Vec<Part> = self.surroundings(part).into_iter().filter(|outer| self.is_host(*outer)).collect();
+        let nodes: Vec<Part> = self.surroundings(part).into_iter().filter(|outer| is_host(self.xmi, *outer)).collect();
         let marked = nodes.iter().find(|node| self.xmi.stereotype(**node, &HOSTS).is_some());
         let node = self.named_host(part).or(marked.or(nodes.first()).copied())?;
         if let Some(known) = self.hosts.get(&node) {

@@ -1,10 +1,10 @@
 //! Sequence diagrams, as scripts for the translation of charts.
 
+use super::Translator;
 use super::workloads::Workload;
 use super::xmi::{self, Part};
-use super::{Translator, label};
 use crate::formats::chart::script::{self, Arrow, Block, BlockKind, Branch, Item, Label, Message, Participant, Script};
-use crate::formats::{ReadError, chart, xml};
+use crate::formats::{Centres, ReadError, chart, xml};
 use crate::model::Kind;
 use crate::quantity::Expect;
 use indexmap::IndexMap;
@@ -129,9 +129,10 @@ impl<'a> Translator<'a> {
                 ("CombinedFragment" | "ConsiderIgnoreFragment", ..) => {
                     items.push(self.block(fragment, reading, depth)?)
                 }
-                ("InteractionUse", ..) => self
-                    .assembly
-                    .remark(format!("{} refers to no interaction in this file, and was skipped.", label(fragment))),
+                ("InteractionUse", ..) => self.assembly.remark(format!(
+                    "{} refers to no interaction in this file, and was skipped.",
+                    self.xmi.label(fragment)
+                )),
                 _ if let Some(time) = self.demand(fragment) => {
                     let who = self.participant(self.xmi.one(fragment, "covered"), reading);
                     let label = Label {
@@ -155,13 +156,13 @@ impl<'a> Translator<'a> {
         {
             let mut reading = Reading::default();
             let mut items = self.fragments(interaction, &mut reading, 0)?;
-            if let Some(first) = script::messages(&mut items).first_mut() {
+            if let Some(first) = script::messages_mut(&mut items).first_mut() {
                 (first.label.load, first.label.workload) = (workload.load.clone(), Some(workload.name.clone()));
             }
             let share = (workload.behaviours.len() > 1).then(|| self.share_of(interaction, workload.bearer)).flatten();
             scripts.push(Script { title: xmi::name(interaction), share, participants: reading.participants, items });
         }
-        for (who, node) in chart::draw(scripts, false, &mut self.itinerary, &mut self.assembly)? {
+        for (who, node) in chart::draw(scripts, Centres::Separate, &mut self.itinerary, &mut self.assembly)? {
             if let Some(lifeline) =
                 self.lifelines.get(&who).copied().filter(|_| self.itinerary.nodes[&node].tag() == Kind::Component)
             {

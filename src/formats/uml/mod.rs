@@ -1,6 +1,7 @@
 //! UML as Papyrus and Eclipse UML2 save it, annotated in the profiles SPT or MARTE.
 
 mod activities;
+mod graph;
 mod hosts;
 mod interactions;
 mod results;
@@ -27,23 +28,13 @@ struct Translator<'a> {
     /// The declarations of variables.
     context: Vec<&'a str>,
     variables: FxHashMap<String, values::Variable>,
-    placements: FxHashMap<Part<'a>, Vec<Part<'a>>>,
+    deployment: hosts::Deployment<'a>,
     /// What actions and lifelines are called. A host of the same name gives way.
     step_names: FxHashSet<String>,
     lifelines: FxHashMap<String, Part<'a>>,
     nodes: IndexMap<(Part<'a>, Kind), String>,
     hosts: IndexMap<Part<'a>, String>,
     pools: IndexMap<Part<'a>, Pool>,
-}
-
-/// How a message calls a part.
-fn label(part: Part) -> String {
-    match xmi::name(part) {
-        name if name.is_empty() => {
-            format!("the {} in line {}", xmi::kind(part), part.document().text_pos_at(part.range().start).row)
-        }
-        name => format!("“{name}”"),
-    }
 }
 
 /// The words of the guard on an edge or an operand.
@@ -64,7 +55,7 @@ impl<'a> Translator<'a> {
             itinerary: Itinerary::default(),
             context: Self::read_context(xmi),
             variables: FxHashMap::default(),
-            placements: FxHashMap::default(),
+            deployment: hosts::Deployment::new(xmi),
             step_names: xmi
                 .parts
                 .iter()
@@ -76,7 +67,6 @@ impl<'a> Translator<'a> {
             hosts: IndexMap::new(),
             pools: IndexMap::new(),
         };
-        translator.read_placements();
         let lifelines: Vec<String> =
             xmi.of_kind(&["lifeline", "Lifeline"]).map(|lifeline| translator.participant_name(lifeline)).collect();
         translator.step_names.extend(lifelines);

@@ -1,12 +1,15 @@
 //! Writes results into the text of an XMI file as tagged values, and leaves every other byte as it is.
 
+use super::Translator;
+use super::hosts::HOSTS;
 use super::tuple::{Figure as Tagged, Tuple};
+use super::workloads::{WORKLOADS, Workload};
 use super::xmi::{self, Part, Xmi};
-use super::{Translator, hosts::HOSTS, workloads::WORKLOADS};
 use crate::formats::{Inexpressible, Written, xml};
 use crate::solve::figures::{Figure, Quality};
 use crate::study::Results;
 use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -39,6 +42,8 @@ struct Changes<'a> {
     replacements: Vec<(Range<usize>, String)>,
     /// New children of each element.
     additions: IndexMap<Part<'a>, Vec<String>>,
+    /// The tags that have been set. A node may be both a host and a pool, and then the first counts.
+    taken: FxHashSet<(Part<'a>, &'static str)>,
 }
 
 impl<'a> Changes<'a> {
@@ -47,6 +52,9 @@ impl<'a> Changes<'a> {
         let Some(figure) = figure else { return };
         let is_spt = stereotype.tag_name().name().starts_with("PA");
         let (name, _) = tag.spelt(figure, is_spt, None);
+        if !self.taken.insert((stereotype, name)) {
+            return;
+        }
         let is_plain_spt = is_spt && !matches!(tag, Tag::ResponseTime);
         let gives_way = |old: &str| {
             is_plain_spt
@@ -77,6 +85,85 @@ impl<'a> Changes<'a> {
         }
     }
 
+    fn set_nodes(&mut self, translator: &Translator<'a>, results: &Results) {
+        let xmi = translator.xmi;
+        let pools = translator.pools.iter().map(|(part, pool)| (*part, &pool.name));
+        let components = translator
+            .nodes
+            .iter()
+            .filter(|((_, kind), _)| *kind == crate::model::Kind::Component)
+            .map(|((part, _), name)| (*part, name));
+        for (part, figures) in translator
+            .hosts
+            .iter()
+            .map(|(part, name)| (*part, name))
+            .chain(pools)
+            .chain(components)
+            .filter_map(|(part, name)| Some((part, results.nodes.get(name)?)))
+        {
+            if let Some(resource) = xmi
+                .stereotype(part, &HOSTS)
+                .or(xmi.stereotype(part, &["PaLogicalResource", "PaRunTInstance", "PAresource"]))
+            {
+                self.set(resource, Tag::Utilization, figures.utilization);
+                self.set(resource, Tag::Throughput, figures.throughput);
+            } else if let Some(step) =
+                xmi.stereotypes(part).iter().find(|own| own.tag_name().name().to_lowercase().ends_with("step"))
+            {
+                self.set(*step, Tag::ResponseTime, figures.response_time);
+            }
+        }
+    }
+
+    fn set_workloads(&mut self, translator: &Translator<'a>, workloads: &[Workload<'a>], results: &Results) {
+        let (xmi, mut starters) = (translator.xmi, FxHashMap::<Part, usize>::default());
+        workloads
+            .iter()
+            .flat_map(|workload| &workload.behaviours)
+            .for_each(|own| *starters.entry(*own).or_default() += 1);
+        for (workload, figures) in
+            workloads.iter().filter_map(|workload| Some((workload, results.workloads.get(&workload.name)?)))
+        {
+            let behaviour = workload.behaviours[0];
+            let is_its_own = workload.behaviours.len() == 1 && starters[&behaviour] == 1;
+            let places = [behaviour]
+                .into_iter()
+                .chain(translator.use_case(behaviour))
+                .filter(|_| is_its_own)
+                .chain([workload.bearer]);
+            let scenario =
+                places.flat_map(|part| xmi.stereotypes(part)).find(|own| own.tag_name().name().ends_with("Scenario"));
+            match (scenario, xmi.stereotype(workload.bearer, &WORKLOADS)) {
+                (Some(scenario), _) => {
+                    self.set(*scenario, Tag::ResponseTime, figures.response_time);
+                    self.set(*scenario, Tag::Throughput, figures.throughput);
+                }
+                (None, Some(load)) if load.tag_name().name().starts_with("PA") => {
+                    self.set(load, Tag::ResponseTime, figures.response_time)
+                }
+                // MARTE keeps results on a scenario, not on its workload.
+                (None, Some(event)) => {
+                    let prefix = event.document().input_text()[xml::span(event)]
+                        .trim_start_matches('<')
+                        .split_once(':')
+                        .map(|(prefix, _)| format!("{prefix}:"))
+                        .unwrap_or_default();
+                    let tags = [(Tag::ResponseTime, figures.response_time), (Tag::Throughput, figures.throughput)]
+                        .into_iter()
+                        .filter_map(|(tag, figure)| Some(tag.spelt(figure?, false, None)));
+                    let tags: String = tags.map(|(name, value)| format!("<{name}>{value}</{name}>")).collect();
+                    let base = xml::escaped(xmi::id(if is_its_own { behaviour } else { workload.bearer }));
+                    let end = event.range().end;
+                    self.replacements.push((
+                        end..end,
+                        format!("<{prefix}GaScenario base_NamedElement=\"{base}\">{tags}</{prefix}GaScenario>"),
+                    ));
+                }
+                (None, None) => {}
+            }
+        }
+    }
+
     fn applied_to(mut self, text: &str) -> String {
         let line = if text.contains("\r\n") { "\r\n" } else { "\n" };
         for (element, children) in self.additions {
@@ -102,10 +189,13 @@ impl<'a> Changes<'a> {
         self.replacements.extend(
             declared.and_then(|name| declaration.rfind(name).map(|start| (start..start + name.len(), "UTF-8".into()))),
         );
-        self.replacements.sort_by_key(|(place, _)| std::cmp::Reverse(place.start));
-        let mut text = text.to_owned();
-        self.replacements.into_iter().for_each(|(place, new)| text.replace_range(place, &new));
-        text
+        self.replacements.sort_by_key(|(place, _)| place.start);
+        let (mut changed, mut copied) = (String::new(), 0);
+        for (place, new) in &self.replacements {
+            changed.extend([text.get(copied..place.start).unwrap_or_default(), new]);
+            copied = place.end;
+        }
+        changed + &text[copied..]
     }
 }
 
@@ -127,74 +217,8 @@ pub fn annotate_uml(text: &str, results: &Results) -> Result<Written, Inexpressi
     let xmi = &Xmi::new(&document);
     let (mut translator, mut changes) = (Translator::new(xmi), Changes::default());
     let workloads = translator.translate().map_err(unreadable)?;
-    let pools = translator.pools.iter().map(|(part, pool)| (*part, &pool.name));
-    let components = translator
-        .nodes
-        .iter()
-        .filter(|((_, kind), _)| *kind == crate::model::Kind::Component)
-        .map(|((part, _), name)| (*part, name));
-    for (part, figures) in translator
-        .hosts
-        .iter()
-        .map(|(part, name)| (*part, name))
-        .chain(pools)
-        .chain(components)
-        .filter_map(|(part, name)| Some((part, results.nodes.get(name)?)))
-    {
-        if let Some(resource) = xmi
-            .stereotype(part, &HOSTS)
-            .or(xmi.stereotype(part, &["PaLogicalResource", "PaRunTInstance", "PAresource"]))
-        {
-            changes.set(resource, Tag::Utilization, figures.utilization);
-            changes.set(resource, Tag::Throughput, figures.throughput);
-        } else if let Some(step) =
-            xmi.stereotypes(part).iter().find(|own| own.tag_name().name().to_lowercase().ends_with("step"))
-        {
-            changes.set(*step, Tag::ResponseTime, figures.response_time);
-        }
-    }
-    for (workload, figures) in
-        workloads.iter().filter_map(|workload| Some((workload, results.workloads.get(&workload.name)?)))
-    {
-        let behaviour = workload.behaviours[0];
-        let is_its_own = workload.behaviours.len() == 1
-            && workloads.iter().filter(|other| other.behaviours.contains(&behaviour)).count() == 1;
-        let places = [behaviour]
-            .into_iter()
-            .chain(translator.use_case(behaviour))
-            .filter(|_| is_its_own)
-            .chain([workload.bearer]);
-        let scenario =
-            places.flat_map(|part| xmi.stereotypes(part)).find(|own| own.tag_name().name().ends_with("Scenario"));
-        match (scenario, xmi.stereotype(workload.bearer, &WORKLOADS)) {
-            (Some(scenario), _) => {
-                changes.set(*scenario, Tag::ResponseTime, figures.response_time);
-                changes.set(*scenario, Tag::Throughput, figures.throughput);
-            }
-            (None, Some(load)) if load.tag_name().name().starts_with("PA") => {
-                changes.set(load, Tag::ResponseTime, figures.response_time)
-            }
-            // MARTE keeps results on a scenario, not on its workload.
-            (None, Some(event)) => {
-                let prefix = text[xml::span(event)]
-                    .trim_start_matches('<')
-                    .split_once(':')
-                    .map(|(prefix, _)| format!("{prefix}:"))
-                    .unwrap_or_default();
-                let tags = [(Tag::ResponseTime, figures.response_time), (Tag::Throughput, figures.throughput)]
-                    .into_iter()
-                    .filter_map(|(tag, figure)| Some(tag.spelt(figure?, false, None)));
-                let tags: String = tags.map(|(name, value)| format!("<{name}>{value}</{name}>")).collect();
-                let base = xml::escaped(xmi::id(if is_its_own { behaviour } else { workload.bearer }));
-                let end = event.range().end;
-                changes.replacements.push((
-                    end..end,
-                    format!("<{prefix}GaScenario base_NamedElement=\"{base}\">{tags}</{prefix}GaScenario>"),
-                ));
-            }
-            (None, None) => {}
-        }
-    }
+    changes.set_nodes(&translator, results);
+    changes.set_workloads(&translator, &workloads, results);
     if changes.replacements.is_empty() && changes.additions.is_empty() {
         return Err(Inexpressible::because(
             "No host, step or workload in the file has a stereotype that could hold a result.",

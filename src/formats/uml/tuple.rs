@@ -2,7 +2,7 @@
 
 use crate::quantity::Quantity;
 
-const DEEPEST_NESTING: usize = 16;
+pub const DEEPEST_NESTING: usize = 16;
 
 /// `name(a, key=b)`, where the name is optional and any kind of bracket will do.
 pub struct Tuple<'a> {

@@ -90,7 +90,7 @@ impl<'a> Translator<'a> {
 
     fn doubt(&mut self, value: &str, owner: Part) {
         let value: String = value.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(60).collect();
-        self.assembly.remark(format!("“{value}” on {} was not understood, and was left out.", super::label(owner)));
+        self.assembly.remark(format!("“{value}” on {} was not understood, and was left out.", self.xmi.label(owner)));
     }
 
     fn nth(&mut self, figure: &Figure, place: usize, expect: Expect) -> Option<Quantity> {

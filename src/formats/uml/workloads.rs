@@ -1,12 +1,13 @@
 //! Who starts which behaviour, and how often.
 
 use super::Translator;
-use super::tuple::{Figure, Tuple};
+use super::tuple::{DEEPEST_NESTING, Figure, Tuple};
 use super::xmi::{self, Part};
 use crate::formats::load::Load;
 use crate::formats::xml;
 use crate::quantity::{Distribution, Expect};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 pub const WORKLOADS: [&str; 5] =
     ["PAopenLoad", "PAclosedLoad", "GaWorkloadEvent", "PaWorkloadEvent", "GaWorkloadGenerator"];
@@ -25,7 +26,7 @@ impl<'a> Translator<'a> {
         if Figure::of(value).is_rate() {
             self.assembly.remark(format!(
                 "The time between the arrivals of {} has the unit of a rate, and was taken as one.",
-                super::label(bearer)
+                self.xmi.label(bearer)
             ));
             return self.number_in(value, Expect::Rate, bearer).map(Load::Rate);
         }
@@ -38,12 +39,12 @@ impl<'a> Translator<'a> {
     /// MARTE's `ArrivalPattern`.
     fn pattern(&mut self, text: &str, bearer: Part<'a>) -> Option<Load> {
         let mut pattern = Tuple::of(text);
-        while let Some(inner) = pattern
-            .as_ref()
-            .filter(|own| own.name.is_empty() && own.parts.len() == 1)
-            .and_then(|own| Some((&own.parts[0].0, Tuple::of(own.parts[0].1)?)))
-        {
-            pattern = Some(Tuple { name: format!("{}{}", inner.0, inner.1.name), ..inner.1 });
+        for _ in 0..DEEPEST_NESTING {
+            let wrapper = pattern.as_ref().filter(|own| own.name.is_empty() && own.parts.len() == 1);
+            let Some((key, inner)) = wrapper.and_then(|own| Some((&own.parts[0].0, Tuple::of(own.parts[0].1)?))) else {
+                break;
+            };
+            pattern = Some(Tuple { name: format!("{key}{}", inner.name), ..inner });
         }
         let Some(pattern) = pattern else { return self.arrivals(text, bearer) };
         let positional =
@@ -143,7 +144,7 @@ impl<'a> Translator<'a> {
 
     pub fn workloads(&mut self) -> Vec<Workload<'a>> {
         let has_steps = |behaviour: &Part<'a>| {
-            xml::children(*behaviour, "message").next().is_some() || !super::activities::nodes(*behaviour).is_empty()
+            xml::children(*behaviour, "message").next().is_some() || !super::graph::nodes(*behaviour).is_empty()
         };
         let callees = self.xmi.parts.iter().flat_map(|part| {
             [
@@ -151,7 +152,7 @@ impl<'a> Translator<'a> {
                 self.xmi.one(*part, "behavior").filter(|_| xmi::kind(*part) == "CallBehaviorAction"),
             ]
         });
-        let callees: Vec<Part> = callees.flatten().collect();
+        let callees: FxHashSet<Part> = callees.flatten().collect();
         let mut started = IndexMap::<Part, Vec<Part>>::new();
         for behaviour in self.xmi.of_kind(&["Activity", "Interaction"]).filter(has_steps) {
             let mut bearers = self.bearers(behaviour);
@@ -166,8 +167,8 @@ impl<'a> Translator<'a> {
             for other in behaviours.extract_if(.., |other| xmi::kind(*other) != xmi::kind(first)) {
                 self.assembly.remark(format!(
                     "{} was left out: {} already starts a diagram of another kind.",
-                    super::label(other),
-                    super::label(bearer)
+                    self.xmi.label(other),
+                    self.xmi.label(bearer)
                 ));
             }
             let name = self.workload_name(bearer, first);

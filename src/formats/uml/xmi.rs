@@ -10,7 +10,9 @@ pub struct Xmi<'a> {
     /// In the order of the file.
     pub parts: Vec<Part<'a>>,
     ids: FxHashMap<&'a str, Part<'a>>,
+    kinds: FxHashMap<&'a str, Vec<Part<'a>>>,
     stereotypes: FxHashMap<Part<'a>, Vec<Part<'a>>>,
+    line_ends: Vec<usize>,
 }
 
 fn prefixed<'a>(part: Part<'a>, name: &str) -> Option<&'a str> {
@@ -30,6 +32,10 @@ pub fn name(part: Part) -> String {
     part.attribute("name").unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+pub fn name_or(part: Part, otherwise: &str) -> String {
+    Some(name(part)).filter(|name| !name.is_empty()).unwrap_or_else(|| otherwise.to_owned())
+}
+
 /// The values of a tag on a stereotype. XMI has them as an attribute or as elements.
 pub fn values<'a>(stereotype: Part<'a>, tag: &str) -> Vec<&'a str> {
     let all = xml::attribute(stereotype, tag)
@@ -42,7 +48,12 @@ impl<'a> Xmi<'a> {
     pub fn new(document: &'a Document<'a>) -> Self {
         let parts: Vec<Part> = document.descendants().filter(Part::is_element).collect();
         let ids = parts.iter().filter_map(|part| Some((prefixed(*part, "id")?, *part))).collect();
-        let mut xmi = Self { parts, ids, stereotypes: FxHashMap::default() };
+        let mut kinds = FxHashMap::<_, Vec<Part>>::default();
+        for part in parts.iter().filter(|part| part.attribute("href").is_none()) {
+            kinds.entry(kind(*part)).or_default().push(*part);
+        }
+        let line_ends = document.input_text().match_indices('\n').map(|(offset, _)| offset).collect();
+        let mut xmi = Self { parts, ids, kinds, stereotypes: FxHashMap::default(), line_ends };
         for stereotype in document.root_element().children().filter(Part::is_element) {
             let roles = stereotype
                 .attributes()
@@ -68,8 +79,22 @@ impl<'a> Xmi<'a> {
         self.all(part, role).first().copied()
     }
 
-    pub fn of_kind(&self, kinds: &[&str]) -> impl Iterator<Item = Part<'a>> {
-        self.parts.iter().copied().filter(move |part| kinds.contains(&kind(*part)) && part.attribute("href").is_none())
+    /// In the order of the file.
+    pub fn of_kind(&self, kinds: &[&str]) -> impl Iterator<Item = Part<'a>> + use<'a> {
+        let mut found: Vec<Part> = kinds.iter().filter_map(|kind| self.kinds.get(*kind)).flatten().copied().collect();
+        found.sort();
+        found.into_iter()
+    }
+
+    /// How a message calls a part.
+    pub fn label(&self, part: Part) -> String {
+        match name(part) {
+            name if name.is_empty() => {
+                let line = 1 + self.line_ends.partition_point(|end| *end < part.range().start);
+                format!("the {} in line {line}", kind(part))
+            }
+            name => format!("“{name}”"),
+        }
     }
 
     pub fn stereotypes(&self, part: Part<'a>) -> &[Part<'a>] {

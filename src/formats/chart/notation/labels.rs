@@ -1,8 +1,10 @@
 //! Takes the markup and the figures in brackets out of a label.
 
+use crate::formats::chart::course::in_sequence;
 use crate::formats::chart::script::Label;
 use crate::formats::load::Load;
 use crate::quantity::{Distribution, Expect, Quantity};
+use std::mem::discriminant;
 
 const MARKUP: [&str; 14] =
     ["b", "i", "u", "s", "w", "br", "color", "size", "font", "back", "sub", "sup", "img", "strike"];
@@ -60,7 +62,8 @@ fn beside<'a>(text: &'a str, words: &[&str]) -> Option<&'a str> {
 }
 
 impl Label {
-    fn take(&mut self, figure: &str) -> Result<(), Miss> {
+    /// A time is added to `times`, since a label may have several.
+    fn take(&mut self, figure: &str, times: &mut Vec<Distribution>) -> Result<(), Miss> {
         let (count, think) = match self.load.clone() {
             Some(Load::Users { count, think }) => (count, think),
             _ => (None, None),
@@ -81,11 +84,7 @@ impl Label {
             self.share = Some(quantity(figure, Expect::Probability)?);
         } else {
             match quantity(figure, Expect::Anything)?.constant().map(|value| value.time_power) {
-                Ok(1.0) => {
-                    let time = Distribution::Exp(quantity(figure, Expect::Time)?);
-                    self.time =
-                        Some(self.time.take().map_or(time.clone(), |first| Distribution::Stages(vec![first, time])));
-                }
+                Ok(1.0) => times.push(Distribution::Exp(quantity(figure, Expect::Time)?)),
                 Ok(-1.0) => self.load = Some(Load::Rate(quantity(figure, Expect::Rate)?)),
                 _ => return Err(Miss::Unreadable("it has no unit".into())),
             }
@@ -95,27 +94,33 @@ impl Label {
 
     /// `doubt` hears of each bracket that looks like a figure but is none.
     pub fn read(text: &str, doubt: &mut dyn FnMut(String)) -> Self {
-        let (text, mut label) = (plain(text), Self::default());
-        let mut rest = text.as_str();
-        while let Some((before, (inside, after))) = rest
-            .split_once(']')
-            .and_then(|(head, after)| head.rsplit_once('[').map(|(before, inside)| (before, (inside, after))))
-        {
-            let mut taken = label.clone();
-            let outcome =
-                inside.split(", ").flat_map(|part| part.split(';')).try_for_each(|figure| taken.take(figure.trim()));
+        let (mut label, mut words, mut times) = (Self::default(), String::new(), Vec::new());
+        for piece in plain(text).split_inclusive(']') {
+            let Some((before, inside)) = piece.strip_suffix(']').and_then(|head| head.rsplit_once('[')) else {
+                words += piece;
+                continue;
+            };
+            let (mut taken, earlier_times) = (label.clone(), times.len());
+            let outcome = inside.split(", ").flat_map(|part| part.split(';')).map(str::trim).try_for_each(|figure| {
+                let load = taken.load.as_ref().map(discriminant);
+                taken.take(figure, &mut times)?;
+                if load.is_some() && load != taken.load.as_ref().map(discriminant) {
+                    doubt(format!("[{figure}] replaces the load before it, which is of another kind."));
+                }
+                Ok(())
+            });
             if let Err(Miss::Unreadable(cause)) = &outcome {
                 doubt(format!("[{inside}] was not taken as a figure, because {cause}."));
             }
             if outcome.is_ok() {
-                label = Self { words: taken.words + before, ..taken };
+                label = taken;
+                words += before;
             } else {
-                label.words += &format!("{before}[{inside}]");
+                times.truncate(earlier_times);
+                words += piece;
             }
-            rest = after;
         }
-        label.words = plain(&(label.words + rest));
-        label
+        Self { words: plain(&words), time: in_sequence(times), ..label }
     }
 
     /// `loop 3 times` needs no brackets.

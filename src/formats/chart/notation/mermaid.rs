@@ -47,7 +47,7 @@ fn statements(line: &str) -> Vec<String> {
             || ["participant", "actor", "activate", "deactivate", "alt", "else", "opt", "loop", "par"]
                 .contains(&word.as_str());
         match statements.last_mut().filter(|_| !is_statement) {
-            Some(last) => *last = format!("{last};{piece}"),
+            Some(last) => last.extend([";", piece]),
             None => statements.push(piece.trim().to_owned()),
         }
     }

@@ -67,6 +67,8 @@ struct Reader<'a> {
     aliases: FxHashMap<String, String>,
     open: Vec<(Block, Range<usize>)>,
     breaks: usize,
+    /// The messages of this script so far.
+    sent: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -141,6 +143,7 @@ impl<'a> Reader<'a> {
     /// An empty alias stands for the edge of the chart.
     fn send(&mut self, from: &str, to: &str, arrow: Arrow, label: &str) {
         let message = Message::new(&self.participant(from), &self.participant(to), arrow, self.label(label));
+        self.sent += 1;
         self.items().push(Item::Message(Box::new(message)));
     }
 
@@ -200,11 +203,11 @@ impl<'a> Reader<'a> {
             self.span = span;
             return Err(self.error("This block is never ended.", "Close it after its last message."));
         }
-        let mut script = std::mem::take(&mut self.script);
-        if !super::script::messages(&mut script.items).is_empty() {
+        let script = std::mem::take(&mut self.script);
+        if !super::script::messages(&script.items).is_empty() {
             self.scripts.push(script);
         }
-        (self.aliases, self.breaks) = Default::default();
+        (self.aliases, self.breaks, self.sent) = Default::default();
         Ok(())
     }
 }

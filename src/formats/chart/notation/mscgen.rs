@@ -2,7 +2,7 @@
 
 use super::Reader;
 use crate::formats::ReadError;
-use crate::formats::chart::script::{Arrow, BlockKind, Label};
+use crate::formats::chart::script::{Arrow, BlockKind, Item, Label, MOST_ITEMS};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -64,6 +64,20 @@ fn arrow(sign: &str) -> Option<(Arrow, bool)> {
     })
 }
 
+fn broadcast(reader: &mut Reader, from: &str, arrow: Arrow, words: &str) -> Result<(), ReadError> {
+    let sender = reader.participant(from);
+    // Whoever began the chart is outside the system.
+    let first = if let Some(Item::Message(first)) = reader.script.items.first() { Some(&first.from) } else { None };
+    let others = reader.script.participants.keys().filter(|name| **name != sender && Some(*name) != first);
+    let receivers: Vec<String> = others.cloned().collect();
+    if reader.sent + receivers.len() > MOST_ITEMS {
+        let message = format!("With this broadcast the chart has more than {MOST_ITEMS} messages.");
+        return Err(reader.error(&message, "Split the chart."));
+    }
+    receivers.iter().for_each(|receiver| reader.send(from, receiver, arrow, words));
+    Ok(())
+}
+
 /// One entity, option or arc with its attributes. `opens` says that a block's brace follows.
 fn statement(reader: &mut Reader, tokens: &[Token], opens: bool) -> Result<(), ReadError> {
     let (head, attributes) =
@@ -83,21 +97,10 @@ fn statement(reader: &mut Reader, tokens: &[Token], opens: bool) -> Result<(), R
         [_, equals, ..] if equals.text == "=" => {}
         [left, sign, right] if let Some((arrow, is_reversed)) = arrow(sign.text) => {
             let (from, to) = if is_reversed { (right, left) } else { (left, right) };
-            let sender = reader.participant(from.text);
-            // Whoever began the chart is outside the system.
-            let first = if let Some(crate::formats::chart::script::Item::Message(first)) = reader.script.items.first() {
-                Some(first.from.clone())
-            } else {
-                None
-            };
-            let everyone = reader
-                .script
-                .participants
-                .keys()
-                .filter(|name| **name != sender && Some(*name) != first.as_ref())
-                .cloned();
-            let receivers: Vec<String> = if to.is_name { vec![to.text.to_owned()] } else { everyone.collect() };
-            receivers.iter().for_each(|receiver| reader.send(from.text, receiver, arrow, words));
+            match to.is_name {
+                true => reader.send(from.text, to.text, arrow, words),
+                false => broadcast(reader, from.text, arrow, words)?,
+            }
         }
         [one, kind, other] if ["box", "rbox", "abox", "note"].contains(&kind.text.to_lowercase().as_str()) => {
             // A box is mostly a state or a comment. With a time, it is work.

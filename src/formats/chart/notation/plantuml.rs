@@ -229,7 +229,8 @@ pub fn read(reader: &mut Reader) -> Result<(), ReadError> {
             && !line.ends_with("\\\\")
             && let Some((more, _)) = lines.next()
         {
-            line = format!("{} {more}", line.trim_end_matches('\\'));
+            line.pop();
+            line.extend([" ", more]);
         }
         reader.span = span;
         while let Some((before, comment)) =

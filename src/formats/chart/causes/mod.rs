@@ -2,6 +2,8 @@
 //!
 //! Each message that a participant receives starts an activation. What it sends next belongs to that activation.
 
+mod replies;
+
 use super::script::{Arrow, Block, BlockKind, Item, Message, Script, messages};
 use crate::formats::ReadError;
 use crate::quantity::Distribution;
@@ -79,7 +81,7 @@ pub struct Causes<'a> {
     outsiders: FxHashSet<&'a str>,
     loads: FxHashMap<&'a str, usize>,
     /// The pairs between which the chart draws a dashed arrow, either way.
-    dashed: FxHashSet<[String; 2]>,
+    dashed: FxHashSet<[&'a str; 2]>,
     /// A solid arrow with words was taken for a reply.
     pub has_solid_reply: bool,
     /// Where the messages go that nothing has caused.
@@ -93,8 +95,7 @@ pub struct Causes<'a> {
 
 /// Those that send before they receive anything, unless the chart shows them at work.
 fn outsiders(script: &Script) -> FxHashSet<&str> {
-    let mut items = script.items.clone();
-    let messages = messages(&mut items);
+    let messages = messages(&script.items);
     let (mut seen, mut starters, mut workers) = (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
     for message in &messages {
         let (from, to) = (message.from.as_str(), message.to.as_str());
@@ -106,9 +107,12 @@ fn outsiders(script: &Script) -> FxHashSet<&str> {
         seen.insert(to);
         workers.extend((message.label.time.is_some() && message.arrow != Arrow::Dashed).then_some(to));
     }
-    let has_load = |name: &str| messages.iter().any(|message| message.from == name && message.label.load.is_some());
+    let loaded = messages.iter().filter(|message| message.label.load.is_some());
+    let loaded: FxHashSet<&str> = loaded.map(|message| message.from.as_str()).collect();
     let is_outside = |name: &str, is_actor: bool| match is_actor {
-        true => starters.contains(name) || has_load(name) || messages.first().is_some_and(|first| first.from == name),
+        true => {
+            starters.contains(name) || loaded.contains(name) || messages.first().is_some_and(|first| first.from == name)
+        }
         false => starters.contains(name) && !workers.contains(name),
     };
     script
@@ -122,17 +126,13 @@ fn outsiders(script: &Script) -> FxHashSet<&str> {
 impl<'a> Causes<'a> {
     pub fn of(script: &'a Script) -> Result<Self, ReadError> {
         let mut causes = Self { outsiders: outsiders(script), ..Self::default() };
-        for message in messages(&mut script.items.clone()).iter().filter(|message| message.label.load.is_some()) {
-            script
-                .participants
-                .get_key_value(&message.from)
-                .into_iter()
-                .for_each(|(name, _)| *causes.loads.entry(name).or_default() += 1);
-        }
-        for message in messages(&mut script.items.clone()).iter().filter(|message| message.arrow == Arrow::Dashed) {
-            causes
-                .dashed
-                .extend([[message.from.clone(), message.to.clone()], [message.to.clone(), message.from.clone()]]);
+        for Message { from, to, arrow, label, .. } in messages(&script.items) {
+            if label.load.is_some() {
+                *causes.loads.entry(from).or_default() += 1;
+            }
+            if *arrow == Arrow::Dashed {
+                causes.dashed.extend([[from.as_str(), to.as_str()], [to.as_str(), from.as_str()]]);
+            }
         }
         causes.follow(&script.items)?;
         Ok(causes)
@@ -286,103 +286,6 @@ impl<'a> Causes<'a> {
         let senders: Vec<usize> = cursors.into_iter().map(resolve).collect();
         self.cursors.insert(who, senders.iter().copied().map(Cursor::In).collect());
         senders
-    }
-
-    /// The activation, and those that caused it.
-    fn lineage(&self, activation: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(activation), |own| self.activations[*own].parent)
-    }
-
-    /// Whether it may be a reply in a chart that draws its replies solid. One with a time is work for its receiver.
-    fn is_plain_return(&self, message: &Message) -> bool {
-        let is_plain =
-            message.arrow == Arrow::Synchronous && message.label.time.is_none() && message.label.load.is_none();
-        is_plain
-            && !message.may_be_reply()
-            && !self.is_outsider(&message.to)
-            && !self.dashed.contains(&[message.from.clone(), message.to.clone()])
-    }
-
-    /// The call that `message` replies to, if it is sent from `current`.
-    fn call_for(&self, message: &Message, current: Option<usize>) -> Option<usize> {
-        let is_to_workload = self.is_outsider(&message.to) && message.label.load.is_none();
-        let is_call = |own: &usize| {
-            let own = &self.activations[*own];
-            own.origin == Origin::Message
-                && own.message.from == message.to
-                && (own.message.arrow != Arrow::Dashed || is_to_workload)
-        };
-        let is_direct = |own: &usize| is_call(own) && self.activations[*own].who == message.from;
-        let lineage = || current.into_iter().flat_map(|current| self.lineage(current));
-        let is_open = |own: &usize| self.activations[*own].replied.is_none();
-        let is_possible = |own: &usize| {
-            self.activations[*own]
-                .frames
-                .iter()
-                .zip(&self.frames)
-                .all(|(old, open)| !old.is_in(*open) || old.branch == open.branch)
-        };
-        let waiting = || (0..self.activations.len()).rev().filter(is_direct).filter(is_possible).find(is_open);
-        match () {
-            () if message.arrow != Arrow::Dashed && is_to_workload => lineage().find(is_call),
-            () if self.is_plain_return(message) => current
-                .filter(is_direct)
-                .filter(is_open)
-                .filter(|call| self.activations[*call].message.arrow == Arrow::Synchronous),
-            () if !message.may_be_reply() => None,
-            () if message.arrow != Arrow::Dashed => current.filter(is_direct),
-            () => lineage().filter(is_direct).find(is_open).or_else(waiting).or_else(|| lineage().find(is_call)),
-        }
-    }
-
-    /// Returns whether the message is a reply.
-    fn reply(&mut self, message: &'a Message) -> bool {
-        let who = message.from.as_str();
-        let cursors: Vec<Option<Cursor>> =
-            self.cursors.get(who).map_or(vec![None], |all| all.iter().copied().map(Some).collect());
-        let (mut moved, mut callers) = (Vec::new(), Vec::new());
-        for cursor in cursors {
-            let current = cursor
-                .and_then(|cursor| if let Cursor::In(own) | Cursor::After(own) = cursor { Some(own) } else { None });
-            let Some(call) = self.call_for(message, current) else {
-                moved.extend(cursor);
-                continue;
-            };
-            let from = current.filter(|current| self.lineage(*current).any(|own| own == call)).unwrap_or(call);
-            let is_repeated =
-                cursor == Some(Cursor::After(from)) || self.activations[from].origin == Origin::SecondPhase;
-            if !is_repeated {
-                self.record(from, Event::Answer);
-            }
-            self.activations[call].replied.get_or_insert(self.clock);
-            // After a callback, it is back in the call that it was waiting in.
-            let is_waiting = |own: &usize| {
-                self.activations[*own].who == who
-                    && self.activations[*own].replied.is_none()
-                    && self.activations[*own].origin == Origin::Message
-            };
-            let outer = self.lineage(call).skip(1).find(is_waiting).map(Cursor::In);
-            moved.extend(
-                cursor
-                    .filter(|_| {
-                        is_repeated
-                            || current != Some(from) && !matches!(cursor, Some(Cursor::After(_) | Cursor::Beyond(_)))
-                    })
-                    .or(outer)
-                    .or(Some(Cursor::After(from))),
-            );
-            callers.extend(self.activations[call].parent.filter(|caller| !callers.contains(caller)));
-        }
-        if callers.is_empty() {
-            return false;
-        }
-        moved.dedup();
-        self.has_solid_reply |= self.is_plain_return(message);
-        self.cursors.insert(who, moved);
-        for caller in callers.iter().filter(|_| message.label.time.is_some()) {
-            self.record(*caller, Event::Work(message.label.time.as_ref()));
-        }
-        true
     }
 
     fn message(&mut self, message: &'a Message) {
