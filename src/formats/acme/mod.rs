@@ -1,5 +1,6 @@
 //! Acme, the architecture description language, in the distributed message-passing style.
 
+mod connectors;
 mod properties;
 mod reader;
 mod syntax;

@@ -1,6 +1,7 @@
 //! From an Acme system to a model, after Spitznagel and Garlan (1998).
 
-use super::properties::{self, DELAY, Fields, RATE, REPLICATION, SERVICE_TIME};
+use super::connectors::{self, Link};
+use super::properties::{self, Fields, RATE, REPLICATION, SERVICE_TIME};
 use super::syntax::{self, Element};
 use crate::formats::assembly::{Assembly, stand_in};
 use crate::formats::stations::spread_out;
@@ -9,28 +10,28 @@ use crate::model::{Attachment, ClassTime, Component, DEFAULT_CLASS, Kind, Node, 
 use crate::quantity::{Distribution, Expect, Quantity, print};
 use indexmap::{IndexMap, IndexSet};
 use petgraph::graphmap::DiGraphMap;
-
-const SENDING: [&str; 13] = [
-    "source", "send", "out", "req", "caller", "client", "from", "produc", "publish", "writ", "fwd", "forward",
-    "announc",
-];
-const RECEIVING: [&str; 13] = [
-    "sink", "rec", "input", "callee", "server", "target", "consum", "subscrib", "read", "listen", "dest", "provid",
-    "resp",
-];
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const WAY: [&str; 5] = ["class", "to", "via", "becomes", "probability"];
 
-struct Link<'a> {
-    connector: &'a str,
-    from: usize,
-    to: usize,
-    delay: Option<Distribution>,
+/// What the shape of the system says of a component.
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    /// No job would come there unless it starts some.
+    is_unfed: bool,
+    is_on_cycle: bool,
 }
 
 struct Reader<'a> {
     components: Vec<Fields<'a>>,
-    links: Vec<Link<'a>>,
+    /// From a name in the file to its place among the components.
+    indices: FxHashMap<&'a str, usize>,
+    /// For each component, those from it.
+    links: Vec<Vec<Link<'a>>>,
+    /// The components that a link leads to.
+    receivers: FxHashSet<usize>,
+    /// Whether any component states its transitions. Then one that states none sends nothing on.
+    has_transitions: bool,
     names: Vec<String>,
     assembly: Assembly,
     nodes: Vec<Node>,
@@ -39,58 +40,26 @@ struct Reader<'a> {
     exit: Option<String>,
 }
 
-/// Whether the words name a sending end, if they say. A role's name comes first, and counts most.
-fn sends(words: &[&str]) -> Option<bool> {
-    words.iter().map(|word| word.to_lowercase()).find_map(|word| {
-        let place = |marks: &[&str]| marks.iter().filter_map(|mark| word.find(mark)).min();
-        match (place(&SENDING), place(&RECEIVING).or((["in", "to"].contains(&word.as_str())).then_some(0))) {
-            (None, None) => None,
-            (sending, receiving) => Some(sending.unwrap_or(usize::MAX) < receiving.unwrap_or(usize::MAX)),
-        }
-    })
-}
-
 impl<'a> Reader<'a> {
-    fn link(&mut self, system: Fields<'a>) -> Result<(), ReadError> {
-        let parts = &system.owner.parts;
-        let mut ends = IndexMap::<&str, Vec<(usize, Option<bool>)>>::new();
-        for (pair, span) in &system.owner.attachments {
-            let component = |[name, _]: &[String; 2]| self.components.iter().position(|own| own.owner.name == *name);
-            let connector =
-                |[name, _]: &[String; 2]| parts.iter().find(|own| own.kind == "connector" && own.name == *name);
-            let found = [[0, 1], [1, 0]].into_iter().find_map(|[port, role]| {
-                Some((component(&pair[port])?, connector(&pair[role])?, &pair[port][1], &pair[role][1]))
-            });
-            let (component, connector, port, role) = found.ok_or_else(|| {
-                ReadError::new("This attachment does not join a component and a connector of the system.")
-                    .at(system.text, span.clone())
-            })?;
-            let types = connector.parts.iter().filter(|own| own.name == *role).flat_map(|own| &own.types);
-            let words: Vec<&str> = std::iter::once(role).chain(types).chain([port]).map(String::as_str).collect();
-            ends.entry(&connector.name).or_default().push((component, sends(&words)));
-        }
-        for connector in parts.iter().filter(|own| own.kind == "connector") {
-            let mut own = ends.swap_remove(connector.name.as_str()).unwrap_or_default();
-            if own.len() > 1
-                && own.iter().all(|(_, sends)| sends.is_none() || *sends == own[0].1)
-                && own.iter().all(|(_, sends)| sends.is_some() == own[0].1.is_some())
-            {
-                self.assembly.remark(
-                    "Where a connector's roles do not say which end sends, the one that is attached first does.",
-                );
-                own.iter_mut().enumerate().for_each(|(place, end)| end.1 = Some(place == 0));
-            }
-            let has_sender = own.iter().any(|(_, sends)| *sends == Some(true));
-            let (senders, receivers): (Vec<_>, Vec<_>) =
-                own.into_iter().partition(|(_, sends)| sends.unwrap_or(!has_sender));
-            let delay = Fields { values: &connector.properties, owner: connector, ..system }.time(&DELAY)?;
-            for ((from, _), (to, _)) in
-                senders.iter().flat_map(|sender| receivers.iter().map(move |receiver| (sender, receiver)))
-            {
-                self.links.push(Link { connector: &connector.name, from: *from, to: *to, delay: delay.clone() });
-            }
-        }
-        Ok(())
+    fn new(system: Fields<'a>, components: Vec<Fields<'a>>, mut assembly: Assembly) -> Result<Self, ReadError> {
+        let names = components.iter().map(|own| assembly.name(own.word("label").unwrap_or(&own.owner.name))).collect();
+        // Of two with one name, the first counts.
+        let indices =
+            components.iter().enumerate().rev().map(|(index, own)| (own.owner.name.as_str(), index)).collect();
+        let links = connectors::links(system, &indices, components.len(), &mut assembly)?;
+        Ok(Self {
+            receivers: links.iter().flatten().map(|link| link.to).collect(),
+            has_transitions: components.iter().any(|own| own.values.contains_key("transitions")),
+            components,
+            indices,
+            links,
+            names,
+            assembly,
+            nodes: Vec::new(),
+            places: Vec::new(),
+            ways: Vec::new(),
+            exit: None,
+        })
     }
 
     fn exit(&mut self) -> String {
@@ -108,7 +77,7 @@ impl<'a> Reader<'a> {
     }
 
     fn find(&self, name: &str, asker: Fields) -> Result<usize, ReadError> {
-        self.components.iter().position(|own| own.owner.name == name).ok_or_else(|| {
+        self.indices.get(name).copied().ok_or_else(|| {
             asker.error(format!("{} names “{name}”, which is no component of the system.", asker.owner.name))
         })
     }
@@ -121,9 +90,10 @@ impl<'a> Reader<'a> {
         };
         let is_meant = |link: &&Link| record.word("via").is_none_or(|via| via == link.connector);
         // A reply may take its request's connector back.
-        let link = [[from, Some(to)], [Some(to), from]]
+        let link = from
             .into_iter()
-            .find_map(|ends| self.links.iter().filter(is_meant).find(|link| [Some(link.from), Some(link.to)] == ends));
+            .flat_map(|from| [[from, to], [to, from]])
+            .find_map(|[from, to]| self.links[from].iter().filter(is_meant).find(|link| link.to == to));
         if link.is_none() && from.is_some_and(|from| from != to) {
             return Err(record.error(format!(
                 "{} sends to {}, but no connector joins them.",
@@ -163,7 +133,7 @@ impl<'a> Reader<'a> {
     /// Without transitions, every connector from a component may be taken, and a way out too where it lies on a cycle.
     fn guess_transitions(&mut self, sender: &str, index: usize, can_end: bool) {
         let targets: IndexMap<usize, Option<Distribution>> =
-            self.links.iter().filter(|link| link.from == index).map(|link| (link.to, link.delay.clone())).collect();
+            self.links[index].iter().map(|link| (link.to, link.delay.clone())).collect();
         let mut ways: Vec<Attachment> = targets
             .into_iter()
             .map(|(to, delay)| Attachment { delay, ..Attachment::new(sender, &self.names[to]) })
@@ -184,15 +154,24 @@ impl<'a> Reader<'a> {
         at: Option<[f32; 2]>,
     ) -> Result<(), ReadError> {
         let rate = record.map(|record| record.quantity(&RATE, Expect::Rate)).transpose()?.flatten();
-        let rate =
-            rate.map(|rate| replicas.and_then(Quantity::literal).map_or(rate.clone(), |(count, _)| rate.times(count)));
-        let every = record
+        let instances = replicas.and_then(|count| count.constant().ok()).map(|count| count.number);
+        let rate = rate.map(|rate| instances.map_or(rate.clone(), |count| rate.times(count)));
+        let mut every = record
             .filter(|record| {
                 record.word("distribution").is_some() && !std::ptr::eq(record.values, &record.owner.properties)
             })
             .map(|record| record.time(&[]))
             .transpose()?
             .flatten();
+        if let (Some(gap), Some(count), Some(record)) = (&mut every, instances, record) {
+            // Only Poisson streams add up to one of their own kind.
+            if count != 1.0 && !matches!(gap, Distribution::Exp(_)) {
+                let message =
+                    format!("Each instance of {} starts requests at gaps that are not exponential.", record.owner.name);
+                return Err(record.error(message).hinting("Give only their rate, or a request for each instance."));
+            }
+            gap.scale(1.0 / count);
+        }
         let mut node =
             load::workload(name, every.map(load::Load::Every).or(rate.map(load::Load::Rate)), &mut self.assembly);
         if let NodeKind::Source(source) = &mut node.kind {
@@ -255,35 +234,29 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// `is_unfed` says that no job would come here unless it starts some.
-    fn component(
-        &mut self,
-        index: usize,
-        is_unfed: bool,
-        is_on_cycle: bool,
-        has_transitions: bool,
-    ) -> Result<(), ReadError> {
+    /// The ways on from a component, or from the Source that stands for it.
+    fn onward(&mut self, index: usize, standing: Standing) -> Result<(), ReadError> {
+        if self.components[index].values.contains_key("transitions") {
+            return self.transitions(index);
+        }
+        self.guess_transitions(&self.names[index].clone(), index, standing.is_on_cycle);
+        Ok(())
+    }
+
+    fn component(&mut self, index: usize, standing: Standing) -> Result<(), ReadError> {
         let (own, name) = (self.components[index], self.names[index].clone());
         let at = own.word("visx").zip(own.word("visy")).and_then(|(x, y)| Some([x.parse().ok()?, y.parse().ok()?]));
         let replicas = own.quantity(&REPLICATION, Expect::PositiveCount)?.filter(|count| count.text() != "1");
         let mut streams: Vec<Option<Fields>> =
             own.records_of("generates", &[&WAY, &RATE, &["distribution"]])?.into_iter().map(Some).collect();
         streams.extend(own.quantity(&RATE, Expect::Rate)?.is_some().then_some(Some(own)));
-        streams.extend((streams.is_empty() && is_unfed).then_some(None));
-        let sends = self.links.iter().any(|link| link.from == index);
+        streams.extend((streams.is_empty() && standing.is_unfed).then_some(None));
         let is_server = streams.is_empty()
-            || !sends
-            || self.links.iter().any(|link| link.to == index)
+            || self.links[index].is_empty()
+            || self.receivers.contains(&index)
             || own.time(&SERVICE_TIME)?.is_some();
-        let onward = |reader: &mut Self, sender: &str| match has_transitions && own.values.contains_key("transitions") {
-            true => reader.transitions(index),
-            false => {
-                reader.guess_transitions(sender, index, is_on_cycle);
-                Ok(())
-            }
-        };
         if !is_server && streams.len() == 1 && streams[0].is_none_or(|record| record.word("to").is_none()) {
-            return self.source(&name, streams[0], replicas.as_ref(), at).and_then(|()| onward(self, &name));
+            return self.source(&name, streams[0], replicas.as_ref(), at).and_then(|()| self.onward(index, standing));
         }
         for record in streams {
             let source = self
@@ -293,15 +266,13 @@ impl<'a> Reader<'a> {
             let way = record.map(|record| self.way(&source, Some(index), record)).transpose()?.flatten();
             self.ways.push(way.unwrap_or_else(|| Attachment::new(&source, &name)));
         }
-        let is_reached = is_server || self.ways.iter().any(|way| way.to == name);
-        if is_reached {
+        if is_server || self.ways.iter().rev().any(|way| way.to == name) {
             self.server(index, at, replicas)?;
+            if !self.has_transitions || own.values.contains_key("transitions") {
+                self.onward(index, standing)?;
+            }
         }
-        if is_reached && (!has_transitions || own.values.contains_key("transitions")) {
-            onward(self, &name)
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
 
     fn draw(&mut self, system: Fields<'a>) -> Result<(), ReadError> {
@@ -309,8 +280,7 @@ impl<'a> Reader<'a> {
         let mut arrivals = system.records_of("arrivals", &[&["class", "to", "distribution"], &RATE])?;
         arrivals.extend(system.quantity(&RATE, Expect::Rate)?.map(|_| system));
         for record in arrivals {
-            let first =
-                || (0..self.components.len()).find(|own| self.links.iter().all(|link| link.to != *own)).unwrap_or(0);
+            let first = || (0..self.components.len()).find(|own| !self.receivers.contains(own)).unwrap_or(0);
             let to = record.word("to").map_or_else(|| Ok(first()), |to| self.find(to, record))?;
             let name = self.assembly.name(record.word("class").unwrap_or("Arrivals"));
             self.source(&name, Some(record), None, None)?;
@@ -321,34 +291,47 @@ impl<'a> Reader<'a> {
             own.values.contains_key("generates") || own.quantity(&RATE, Expect::Rate).is_ok_and(|rate| rate.is_some())
         };
         fed.extend(self.components.iter().enumerate().filter(|(_, own)| starts(own)).map(|(index, _)| index));
-        let mut graph: DiGraphMap<usize, ()> = self.links.iter().map(|link| (link.from, link.to)).collect();
-        (0..self.components.len()).for_each(|component| _ = graph.add_node(component));
-        let has_transitions = self.components.iter().any(|own| own.values.contains_key("transitions"));
-        let mut standing = vec![(false, false); self.components.len()];
+        self.standings(&fed).into_iter().enumerate().try_for_each(|(index, standing)| self.component(index, standing))
+    }
+
+    /// `fed` are the components where the file lets jobs begin.
+    fn standings(&self, fed: &IndexSet<usize>) -> Vec<Standing> {
+        let mut graph = DiGraphMap::<usize, ()>::new();
+        for (from, links) in self.links.iter().enumerate() {
+            graph.add_node(from);
+            graph.extend(links.iter().map(|link| (from, link.to)));
+        }
+        let mut standings = vec![Standing::default(); self.components.len()];
         for group in petgraph::algo::kosaraju_scc(&graph) {
+            let group = FxHashSet::from_iter(group);
             let is_fed = |own: &usize| {
                 fed.contains(own)
                     || graph.neighbors_directed(*own, petgraph::Incoming).any(|sender| !group.contains(&sender))
             };
             let first = group.iter().min().filter(|first| {
                 !group.iter().any(is_fed)
-                    && (fed.is_empty() || !has_transitions)
-                    && graph.neighbors(**first).next().is_some()
+                    && (fed.is_empty() || !self.has_transitions)
+                    && !self.links[**first].is_empty()
             });
-            group.iter().for_each(|own| {
-                standing[*own] = (first == Some(own), group.len() > 1 || graph.contains_edge(*own, *own))
-            });
+            for own in &group {
+                let is_on_cycle = group.len() > 1 || graph.contains_edge(*own, *own);
+                standings[*own] = Standing { is_unfed: first == Some(own), is_on_cycle };
+            }
         }
-        standing.into_iter().enumerate().try_for_each(|(index, (is_unfed, is_on_cycle))| {
-            self.component(index, is_unfed, is_on_cycle, has_transitions)
-        })
+        standings
     }
 
     /// A buffer that a file from Plimsoll names goes back in front of its component.
     fn restore_buffers(&mut self) {
-        for (own, name) in self.components.clone().into_iter().zip(self.names.clone()) {
-            let Some(buffer) = own.word("buffer").map(|buffer| self.assembly.name(buffer)) else { continue };
-            self.ways.iter_mut().filter(|way| way.to == name).for_each(|way| way.to.clone_from(&buffer));
+        let named = self.components.iter().zip(&self.names);
+        let buffers: IndexMap<String, String> =
+            named.filter_map(|(own, name)| Some((name.clone(), self.assembly.name(own.word("buffer")?)))).collect();
+        for way in &mut self.ways {
+            if let Some(buffer) = buffers.get(&way.to) {
+                way.to.clone_from(buffer);
+            }
+        }
+        for (name, buffer) in buffers {
             self.ways.push(Attachment::new(&buffer, &name));
             self.add(Node::new(Kind::Buffer, buffer), None);
         }
@@ -403,18 +386,7 @@ pub fn read(text: &str) -> Result<Opened, ReadError> {
         ));
     }
     fields.word("label").unwrap_or(&system.name).clone_into(&mut assembly.title);
-    let names = components.iter().map(|own| assembly.name(own.word("label").unwrap_or(&own.owner.name))).collect();
-    let mut reader = Reader {
-        components,
-        links: Vec::new(),
-        names,
-        assembly,
-        nodes: Vec::new(),
-        places: Vec::new(),
-        ways: Vec::new(),
-        exit: None,
-    };
-    reader.link(fields)?;
+    let mut reader = Reader::new(fields, components, assembly)?;
     reader.draw(fields)?;
     reader.restore_buffers();
     let Reader { mut assembly, mut nodes, places, ways, .. } = reader;

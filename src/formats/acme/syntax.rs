@@ -5,6 +5,8 @@ use indexmap::IndexMap;
 use std::ops::Range;
 
 const DEEPEST_NESTING: usize = 60;
+/// Tokens that count again because a declaration names several elements. Nesting multiplies them.
+const MOST_REPEATED: usize = 2_000_000;
 const ELEMENTS: [&str; 10] =
     ["system", "family", "style", "component", "connector", "port", "role", "representation", "element", "group"];
 
@@ -26,9 +28,22 @@ pub struct Element {
     pub types: Vec<String>,
     pub properties: IndexMap<String, Value>,
     pub parts: Vec<Element>,
-    /// Each end is an element and its port or role.
-    pub attachments: Vec<([[String; 2]; 2], Range<usize>)>,
+    pub attachments: Vec<Attachment>,
     pub span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Attachment {
+    /// A port and a role, in either order.
+    pub ends: [End; 2],
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct End {
+    pub element: String,
+    /// Its port or role.
+    pub part: String,
 }
 
 /// `service-time`, `service_time` and `serviceTime` are one name.
@@ -40,13 +55,14 @@ struct Parser<'a> {
     text: &'a str,
     tokens: Vec<Range<usize>>,
     next: usize,
+    repeated: usize,
 }
 
 fn tokens(text: &str) -> Vec<Range<usize>> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let until = |end: &str| rest[1..].find(end).map_or(rest.len(), |place| place + 1 + end.len());
-        let is_number = rest.trim_start_matches('-').starts_with(|letter: char| letter.is_ascii_digit());
+        let is_number = rest.strip_prefix('-').unwrap_or(rest).starts_with(|letter: char| letter.is_ascii_digit());
         let is_comment = rest.starts_with("//") || rest.starts_with("/*");
         let length = match first {
             _ if is_comment => until(if rest.starts_with("//") { "\n" } else { "*/" }),
@@ -84,7 +100,7 @@ pub fn is_acme(text: &str) -> bool {
 
 impl<'a> Parser<'a> {
     fn span(&self) -> Range<usize> {
-        self.tokens.get(self.next).cloned().unwrap_or(self.text.trim_end().len()..self.text.trim_end().len())
+        self.tokens.get(self.next).cloned().unwrap_or_else(|| self.text.trim_end().len()..self.text.trim_end().len())
     }
 
     fn peek(&self) -> &'a str {
@@ -189,14 +205,14 @@ impl<'a> Parser<'a> {
         let end = |parser: &mut Self| {
             let element = parser.name()?;
             if parser.take(".") {
-                Ok([element, parser.name()?])
+                Ok(End { element, part: parser.name()? })
             } else {
                 Err(parser.error("a point and a port or role"))
             }
         };
         let one = end(self)?;
         let other = if self.take("to") { end(self)? } else { return Err(self.error("“to”")) };
-        owner.attachments.push(([one, other], start..self.tokens[self.next - 1].end));
+        owner.attachments.push(Attachment { ends: [one, other], span: start..self.tokens[self.next - 1].end });
         Ok(())
     }
 
@@ -219,6 +235,7 @@ impl<'a> Parser<'a> {
         while !["=", "{"].contains(&self.peek()) && (names.is_empty() || self.take(",")) {
             names.push(self.name()?);
         }
+        let before = self.next + self.repeated;
         if self.take(":") {
             self.types(&mut element)?;
         }
@@ -230,7 +247,14 @@ impl<'a> Parser<'a> {
         if self.take("{") {
             self.body(&mut element, "}", depth + 1)?;
         }
-        Ok(names.into_iter().take(100).map(|name| Element { name, ..element.clone() }).collect())
+        let copies = (self.next + self.repeated - before).saturating_mul(names.len().saturating_sub(1));
+        self.repeated = self.repeated.saturating_add(copies);
+        if self.repeated > MOST_REPEATED {
+            return Err(
+                ReadError::new("This declaration makes too many copies of its contents.").at(self.text, element.span)
+            );
+        }
+        Ok(names.into_iter().map(|name| Element { name, ..element.clone() }).collect())
     }
 
     fn body(&mut self, owner: &mut Element, closing: &str, depth: usize) -> Result<(), ReadError> {
@@ -281,5 +305,5 @@ impl<'a> Parser<'a> {
 /// The file as an element whose parts are its systems and families.
 pub fn parse(text: &str) -> Result<Element, ReadError> {
     let mut file = Element::default();
-    Parser { text, tokens: tokens(text), next: 0 }.body(&mut file, "", 0).map(|()| file)
+    Parser { text, tokens: tokens(text), next: 0, repeated: 0 }.body(&mut file, "", 0).map(|()| file)
 }

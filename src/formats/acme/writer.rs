@@ -142,14 +142,13 @@ impl<'a> Writer<'a> {
     fn transitions(&mut self, node: &Node) -> Vec<Vec<Property>> {
         let ways: Vec<&Attachment> =
             self.model.outgoing(&node.name).iter().filter_map(|way| self.model.attachment(*way)).collect();
-        let mut transition = |(place, way): (usize, &&Attachment)| {
-            let rivals = || ways.iter().enumerate().filter(|(_, other)| other.class == way.class);
-            let shares = split_shares(
-                &rivals().map(|(_, other)| other.share.as_ref().map(|share| self.number(share))).collect::<Vec<_>>(),
-            );
-            self.transition(way, shares[rivals().take_while(|(other, _)| *other < place).count()])
-        };
-        ways.iter().enumerate().map(&mut transition).collect()
+        let mut given = FxHashMap::<_, Vec<_>>::default();
+        for way in &ways {
+            given.entry(&way.class).or_default().push(way.share.as_ref().map(|share| self.number(share)));
+        }
+        let mut shares: FxHashMap<_, _> =
+            given.into_iter().map(|(class, given)| (class, split_shares(&given).into_iter())).collect();
+        ways.iter().filter_map(|way| Some(self.transition(way, shares.get_mut(&way.class)?.next()?))).collect()
     }
 
     fn figures(&self, name: &str) -> Vec<Property> {

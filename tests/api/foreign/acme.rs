@@ -66,3 +66,24 @@ fn a_property_is_never_overridden_or_dropped_in_silence() {
         assert!(read(properties).unwrap_err().message().contains(words), "{words}");
     }
 }
+
+#[test]
+fn every_instance_starts_its_requests() {
+    let read = |gap: &str| {
+        let properties = format!(
+            r#"Property serviceTime = 0.1; Property replication = 3; Property generates = <[distribution = "{gap}"]>;"#
+        );
+        Model::read(Format::Acme, &format!("System S = {{ Component A = {{ {properties} }}; }}"))
+    };
+    close(by(Method::Estimate, &read("Exp(0.5)").unwrap()).nodes["A"].utilization, 3.0 * 2.0 * 0.1 / 3.0);
+    assert!(read("Fixed(0.5)").unwrap_err().message().contains("not exponential"));
+}
+
+#[test]
+fn a_declaration_makes_all_that_it_names_or_is_refused() {
+    let names: Vec<String> = (0..150).map(|place| format!("c{place}")).collect();
+    let many = Model::read(Format::Acme, &format!("System S = {{ Component {}; }}", names.join(", "))).unwrap();
+    assert_eq!(many.placeholders().len(), 150);
+    let doubling = format!("System S = {{ {} {} }}", "Component a, b = {".repeat(50), "};".repeat(50));
+    assert!(Model::read(Format::Acme, &doubling).unwrap_err().message().contains("too many copies"));
+}
