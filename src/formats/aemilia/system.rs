@@ -91,7 +91,7 @@ impl<'a> System<'a> {
         self.faults.iter().all(|fault| fault.stops != Stops::Everything)
     }
 
-    pub fn instances_by_type(&self) -> Vec<Vec<usize>> {
+    fn instances_by_type(&self) -> Vec<Vec<usize>> {
         let mut lists = vec![Vec::new(); self.blueprints.len()];
         self.instances.values().enumerate().for_each(|(place, instance)| lists[instance.of].push(place));
         lists

@@ -102,6 +102,15 @@ fn what_cannot_be_expressed_is_named_all_at_once() {
 }
 
 #[test]
+fn a_way_straight_back_to_the_users_is_named() {
+    let nodes = r#"Users(name: "U", count: 2, think: Exp(1)), Router(name: "R"), Component(name: "A", time: Exp(0.1))"#;
+    let obstacles = model(nodes, "U>R; R>A: share: 0.5; R>U; A>U", "").write(Format::Aemilia).unwrap_err().obstacles;
+    assert!(obstacles.len() == 1 && obstacles[0].starts_with("U gets jobs back that no component"), "{obstacles:?}");
+    let mended = format!(r#"{nodes}, Component(name: "Skip", time: Fixed(0))"#);
+    written(&model(&mended, "U>R; R>A: share: 0.5; R>Skip; Skip>U; A>U", ""));
+}
+
+#[test]
 fn names_that_the_language_lacks_come_back() {
     let nodes = r#"Source(name: "用户", rate: "rate"), Component(name: "END", time: Exp("1 / (4 * rate)")), Component(name: "2 é%", time: Exp(0.1))"#;
     let design = model(nodes, "用户>END; END>2 é%", r#"params: {"rate": "2/s"}"#);

@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
+/// Of one synchronisation.
+const MOST_OUTCOMES: usize = 1_000_000;
+
 /// The state of each instance.
 pub type State = Box<[u32]>;
 
@@ -183,5 +186,3 @@ impl<'a> Executor<'a> {
             .map(|(instance, place)| Port { instance: *instance, action: self.moves[*instance][*place].action })
     }
 }
-
-const MOST_OUTCOMES: usize = 1_000_000;

@@ -7,6 +7,7 @@ use super::wiring::Wiring;
 use crate::formats::aemilia::fault::Checked;
 use crate::formats::aemilia::syntax::Span;
 use crate::formats::aemilia::system::{Link, Port};
+use crate::formats::assembly::Names;
 use crate::model::*;
 use crate::quantity::Distribution;
 use crate::quantity::symbolic::{ONE, Term, ZERO};
@@ -18,7 +19,7 @@ pub struct Drawing<'a> {
     pub lanes: &'a Lanes<'a>,
     symbols: &'a Symbols<'a>,
     names: IndexMap<usize, String>,
-    taken: FxHashSet<String>,
+    taken: Names,
     /// The nodes that can keep a sender waiting.
     pub refusing: FxHashSet<usize>,
     sinks: IndexMap<&'a str, String>,
@@ -34,7 +35,7 @@ impl<'a> Drawing<'a> {
             lanes,
             symbols,
             names: IndexMap::new(),
-            taken: FxHashSet::default(),
+            taken: Names::default(),
             refusing: FxHashSet::default(),
             sinks: IndexMap::new(),
             link_spans: wiring.system.links.iter().rev().map(ends).collect(),
@@ -42,7 +43,7 @@ impl<'a> Drawing<'a> {
         };
         let nodes: Vec<usize> = wiring.nodes.keys().copied().filter(|node| drawing.owner(*node).is_none()).collect();
         for node in &nodes {
-            let name = drawing.free(drawing.label(*node));
+            let name = drawing.taken.claim(drawing.label(*node), ' ');
             drawing.names.insert(*node, name);
         }
         drawing.find_refusing();
@@ -54,12 +55,6 @@ impl<'a> Drawing<'a> {
     pub fn label(&self, node: usize) -> &'a str {
         let instance = &self.wiring.system.instances[node];
         instance.declaration.label.as_deref().unwrap_or(&instance.name)
-    }
-
-    fn free(&mut self, wanted: &str) -> String {
-        let name = first_free(wanted, |name| self.taken.contains(name));
-        self.taken.insert(name.clone());
-        name
     }
 
     fn is_bounded(&self, node: usize) -> bool {
@@ -156,7 +151,7 @@ impl<'a> Drawing<'a> {
                 });
                 // A fork process holds a job itself, and a Fork holds its sender. So the process is the Fork's sender.
                 if one_by_one || shares_buffer {
-                    let (holder, fork) = (self.component(node, ONE), self.free(&format!("{name} copies")));
+                    let (holder, fork) = (self.component(node, ONE), self.taken.claim(&format!("{name} copies"), ' '));
                     self.elements.push((Attachment::new(&name, &fork).into(), span));
                     self.elements.push((
                         Node {
@@ -295,7 +290,7 @@ impl<'a> Drawing<'a> {
 
     fn sink(&mut self, label: &'a str, sender: usize) -> String {
         if !self.sinks.contains_key(label) {
-            let name = self.free(label);
+            let name = self.taken.claim(label, ' ');
             self.elements.push((
                 Node::new(Kind::Sink, name.clone()).into(),
                 &self.wiring.system.instances[sender].declaration.span,

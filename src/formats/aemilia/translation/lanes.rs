@@ -3,7 +3,8 @@
 use super::process::Role;
 use super::wiring::{Destination, Wiring};
 use crate::formats::aemilia::fault::Checked;
-use crate::model::{DEFAULT_CLASS, first_free};
+use crate::formats::assembly::Names;
+use crate::model::DEFAULT_CLASS;
 use crate::quantity::symbolic::Term;
 use indexmap::{IndexMap, IndexSet};
 use petgraph::unionfind::UnionFind;
@@ -105,15 +106,11 @@ impl<'a> Lanes<'a> {
         }
         let mut members = IndexMap::<usize, Vec<Lane>>::new();
         all.iter().enumerate().for_each(|(place, lane)| members.entry(sets.find(place)).or_default().push(*lane));
-        let (is_plain, mut taken) = (self.at.values().all(|lanes| lanes.len() == 1), FxHashSet::default());
+        let (is_plain, mut taken) = (self.at.values().all(|lanes| lanes.len() == 1), Names::default());
         for lanes in members.values() {
-            let name = if is_plain {
-                DEFAULT_CLASS.to_owned()
-            } else {
-                first_free(self.wanted_name(wiring, lanes), |name| taken.contains(name))
-            };
+            let name =
+                if is_plain { DEFAULT_CLASS.to_owned() } else { taken.claim(self.wanted_name(wiring, lanes), ' ') };
             self.classes.extend(lanes.iter().map(|lane| (*lane, name.clone())));
-            taken.insert(name);
         }
     }
 

@@ -121,7 +121,8 @@ fn extension(process: &Process, who: &str, span: &Span) -> Option<Fault> {
 }
 
 fn assemble(drawing: &Drawing, symbols: &Symbols) -> Network {
-    let (syntax, mut used) = (drawing.wiring.system.syntax, BTreeSet::new());
+    let system = drawing.wiring.system;
+    let (syntax, mut used) = (system.syntax, BTreeSet::new());
     for (element, _) in &drawing.elements {
         element
             .clone()
@@ -139,7 +140,7 @@ fn assemble(drawing: &Drawing, symbols: &Symbols) -> Network {
         let (mut model, mut spans) =
             (Model::noted(&syntax.name.text.replace('_', " "), remarks.join("\n")), BTreeMap::new());
         for parameter in parameters {
-            let declared = syntax.constants.iter().find(|constant| constant.name.text == parameter.name);
+            let declared = system.constants.get_index_of(parameter.name.as_str()).map(|place| &syntax.constants[place]);
             let id = model.push(parameter);
             spans.extend(declared.map(|constant| (id, constant.name.span.clone())));
         }

@@ -72,7 +72,7 @@ fn reach(blueprint: &Blueprint, arguments: &Arguments) -> usize {
         expression
             .visit(&mut |part| largest = largest.max(part.number(&|name| arguments.value(name)).map_or(0.0, f64::abs)));
     }
-    (4.0 * largest) as usize + blueprint.syntax.points.len() + 16
+    ((4.0 * largest) as usize).saturating_add(blueprint.syntax.points.len() + 16)
 }
 
 struct Trial<'a, 'b> {

@@ -65,20 +65,10 @@ impl<'a> Shape<'a> {
                 let intensity =
                     action.intensity.as_ref().map(|own| symbols.of(own, &terms, &automaton.scope(equation, values)));
                 let sort = match blueprint.interactions.get(&*action.name.text) {
-                    Some(interaction) => {
-                        if interaction.is_input {
-                            Sort::Input
-                        } else {
-                            Sort::Output
-                        }
-                    }
-                    None => {
-                        if action.pace == Pace::Timed {
-                            Sort::Timed
-                        } else {
-                            Sort::Decision
-                        }
-                    }
+                    Some(interaction) if interaction.is_input => Sort::Input,
+                    Some(_) => Sort::Output,
+                    None if action.pace == Pace::Timed => Sort::Timed,
+                    None => Sort::Decision,
                 };
                 steps.push(Step {
                     sort,

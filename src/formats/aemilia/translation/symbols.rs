@@ -153,7 +153,7 @@ impl<'a> Symbols<'a> {
             let constant =
                 self.constants[place].as_ref().filter(|own| used.contains(&own.name) || needed.contains(&place));
             let Some(Constant { name, definition, .. }) = constant else {
-                left.insert(0, declared.name.text.as_str());
+                left.push(declared.name.text.as_str());
                 continue;
             };
             needed.extend(self.graph.inputs_of(*definition));
@@ -165,8 +165,10 @@ impl<'a> Symbols<'a> {
                 },
                 (.., plain) => plain,
             };
-            parameters.insert(0, Parameter { name: name.clone(), value });
+            parameters.push(Parameter { name: name.clone(), value });
         }
+        parameters.reverse();
+        left.reverse();
         (parameters, left)
     }
 }

@@ -223,6 +223,7 @@ impl<'a> Builder<'a, '_> {
         };
         let holds = |(to, class): (usize, &str)| is_direct(to) || (units[to].is_bounded(class) && !units[to].drops());
         let count = |role| units.iter().filter(|unit| unit.role == role).count();
+        let (populations, forks) = (count(Role::Customer), count(Role::Fork));
         let parts: usize = units.iter().filter(|unit| unit.role == Role::Fork).map(|fork| fork.targets().count()).sum();
         for (unit, senders) in units.iter().zip(&senders) {
             let mut exits = unit.lanes.values().flat_map(|lane| &lane.exits);
@@ -236,6 +237,9 @@ impl<'a> Builder<'a, '_> {
                 {
                     "lets jobs leave before they are served"
                 }
+                Role::Customer if senders.iter().any(|sender| !matches!(sender.role, Role::Server | Role::Join)) => {
+                    "gets jobs back that no component has served. Put a Component on that way, if only one that takes no time"
+                }
                 _ if unit.is_buffered && senders.iter().any(|sender| sender.role != Role::Buffer) => {
                     "gets both synchronous and queued jobs"
                 }
@@ -245,7 +249,7 @@ impl<'a> Builder<'a, '_> {
                 Role::Buffer if places.clone().any(|own| words.value(words.term(own)) == 0.0) => {
                     "has no place, and drops jobs or feeds several nodes"
                 }
-                Role::Buffer if unit.drops() && places.count() > 0 && count(Role::Customer) + count(Role::Fork) > 0 => {
+                Role::Buffer if unit.drops() && places.count() > 0 && populations + forks > 0 => {
                     "may drop a user's job or a copy"
                 }
                 Role::Fork if !holders.contains(&unit.id) && unit.targets().any(holds) => {
@@ -261,9 +265,7 @@ impl<'a> Builder<'a, '_> {
                 Role::Join if senders.iter().any(|sender| sender.count.is_some()) => {
                     "is handed copies synchronously by several replicas"
                 }
-                Role::Join if count(Role::Fork) == 1 && senders.len() != parts => {
-                    "does not get each copy by one way of its own"
-                }
+                Role::Join if forks == 1 && senders.len() != parts => "does not get each copy by one way of its own",
                 _ => continue,
             };
             self.flow.object(unit.id, cause);

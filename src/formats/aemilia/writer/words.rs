@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::quantity::symbolic::{Graph, Notation, ONE, Term};
 use crate::quantity::{Distribution, Law, Parameters, Quantity};
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
@@ -135,12 +135,12 @@ impl Words {
 
     /// Leaves out the constants that `text` only declares, since changing one would change nothing. Returns whether there are any.
     pub fn retire_idle(&self, text: &str) -> bool {
-        let code = || {
-            text.lines()
-                .filter_map(|line| line.split('%').next())
-                .flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
-        };
-        let idle = self.constants.values().filter(|own| code().filter(|word| *word == own.name).count() == 1);
+        let code = text.lines().filter_map(|line| line.split('%').next());
+        let mut mentions = FxHashMap::<&str, usize>::default();
+        for word in code.flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric() && letter != '_')) {
+            *mentions.entry(word).or_default() += 1;
+        }
+        let idle = self.constants.values().filter(|own| mentions.get(own.name.as_str()) == Some(&1));
         let names: Vec<String> = idle.map(|own| own.name.clone()).collect();
         let has_any = !names.is_empty();
         self.idle.borrow_mut().extend(names);
