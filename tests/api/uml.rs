@@ -92,6 +92,14 @@ fn nested_forks_may_share_a_join() {
 }
 
 #[test]
+fn background_work_may_fork_and_join() {
+    let model = Model::read(Format::Uml, &activity("s>f f>a a>z f>g g>b g>c b>j c>j j>d", ["", ""], "")).unwrap();
+    let results = simulated(&model);
+    close(results.workloads["Orders"].response_time, 1.0);
+    close(results.nodes["d"].utilization, 0.5);
+}
+
+#[test]
 fn a_host_that_is_also_a_pool_gets_each_result_once() {
     let node = [r#"<packagedElement is="Node" id="box" name="Box">"#, "</packagedElement>"];
     let text = activity("s>a a>z", node, r#"<G:GaExecHost base_Classifier="box" poolSize="5" utilization="$u"/>"#);

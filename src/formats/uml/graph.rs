@@ -105,8 +105,23 @@ impl<'a> Graph<'a> {
     /// Where the branches of a fork lead that the request waits for: to a join or, failing that, to the activity's
     /// end. Absent if no branch leads to either.
     pub fn awaited(&self, fork: Part<'a>) -> Option<&IndexSet<Part<'a>>> {
-        let is_reached = |goal: &&IndexSet<Part>| self.outgoing(fork).iter().any(|edge| goal.contains(&edge.to));
-        [&self.before_join, &self.before_end].into_iter().find(is_reached)
+        let branches = |goal: &IndexSet<Part<'a>>| {
+            self.outgoing(fork).iter().map(|edge| edge.to).filter(|to| goal.contains(to)).collect::<Vec<_>>()
+        };
+        let has_end = !branches(&self.before_end).is_empty();
+        match branches(&self.before_join)[..] {
+            [] => has_end.then_some(&self.before_end),
+            // Background work may fork and join by itself.
+            [only] if has_end && !self.before_end.contains(&only) && self.forks_before_it_joins(only) => {
+                Some(&self.before_end)
+            }
+            _ => Some(&self.before_join),
+        }
+    }
+
+    fn forks_before_it_joins(&self, start: Part<'a>) -> bool {
+        let onward = |node| self.outgoing(node).iter().filter(|edge| !is_fork(edge.from)).map(|edge| edge.to);
+        !reachable([start], onward).into_iter().any(is_join)
     }
 
     /// The one edge out of a node that only passes jobs on.
