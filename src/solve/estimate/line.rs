@@ -3,8 +3,9 @@
 use crate::quantity::symbolic::Operator;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-/// Beyond this, the recurrences give way to their limits.
+/// Beyond these, the recurrences give way to their limits.
 const MANY: f64 = 200.0;
+const MANY_WITHOUT_ROOM: f64 = 2000.0;
 
 /// The chance that all servers are busy: Erlang's C, or its limit for many servers (Halfin and Whitt, 1981).
 pub fn all_busy(servers: f64, utilization: f64) -> f64 {
@@ -14,7 +15,7 @@ pub fn all_busy(servers: f64, utilization: f64) -> f64 {
         _ if servers <= MANY => Operator::WaitChance.apply(servers, utilization),
         _ => {
             let spare = (1.0 - utilization) * (servers / utilization).sqrt();
-            1.0 / (1.0 + spare * libm::erfc(-spare * FRAC_1_SQRT_2) / 2.0 * TAU.sqrt() * (spare * spare / 2.0).exp())
+            1.0 / (1.0 + spare * below_over_density(spare))
         }
     }
 }
@@ -33,6 +34,22 @@ pub fn all_busy_among(servers: f64, jobs: f64, busy: f64, waiting: f64) -> f64 {
         (weight, below, above) = (weight / total, below / total, above / total);
     }
     above
+}
+
+/// The share of the jobs that servers without waiting room lose: Erlang's B, or its normal limit for many servers.
+fn turned_away(servers: f64, offered: f64) -> f64 {
+    if servers <= MANY_WITHOUT_ROOM {
+        return (1..=servers as u32).fold(1.0, |loss, count| offered * loss / (f64::from(count) + offered * loss));
+    }
+    let spare = (servers - offered) / offered.sqrt();
+    // Far below zero the ratio underflows, and has long reached its own limit.
+    let loss = if spare < -30.0 { 1.0 - servers / offered } else { 1.0 / (below_over_density(spare) * offered.sqrt()) };
+    loss.clamp(1e-12, 1.0)
+}
+
+/// The standard normal distribution function over its density.
+fn below_over_density(deviations: f64) -> f64 {
+    libm::erfc(-deviations * FRAC_1_SQRT_2) / 2.0 * TAU.sqrt() * (deviations * deviations / 2.0).exp()
 }
 
 /// A queue with a limited number of places. Variable times and gaps flatten its tail, as in the diffusion limit.
@@ -69,12 +86,7 @@ impl Line {
         if offered <= 0.0 {
             return Occupancy::default();
         }
-        let erlang = match servers {
-            ..=2000.0 => {
-                (1..=servers as u32).fold(1.0, |loss, count| offered * loss / (f64::from(count) + offered * loss))
-            }
-            _ => (1.0 - servers / offered).max(1e-12),
-        };
+        let erlang = turned_away(servers, offered);
         let ratio = offered / servers;
         let slope = (ratio.ln() / variability.max(0.05)).clamp(-40.0, 40.0);
         let scale = (slope * places).max(0.0);
@@ -121,5 +133,16 @@ mod tests {
                 && (beyond - 15.1875 / total).abs() < 1e-12
         );
         assert!((line.offered_for(busy) - 3.0).abs() < 1e-5);
+    }
+
+    /// One over Erlang's B is the sum of the products n/a · (n − 1)/a · …, with n servers and a load of a.
+    #[test]
+    fn thousands_of_servers_lose_what_erlang_says() {
+        for offered in [2950.0, 2990.0, 3000.0, 3100.0, 9000.0] {
+            let inverse = (1..=3000).fold(1.0, |sum, count| 1.0 + sum * f64::from(count) / offered);
+            let busy = Line { servers: 3000.0, places: 0.0, variability: 1.0 }.under(offered, 0.0).busy;
+            let lost = 1.0 - busy / offered;
+            assert!((lost * inverse - 1.0).abs() < 0.03, "{offered}: {lost} is not {}", 1.0 / inverse);
+        }
     }
 }
