@@ -89,6 +89,21 @@ impl Calendar {
         Some(Event { due: (key >> 64) as Ticks, subject })
     }
 
+    pub fn pending(&self) -> usize {
+        self.subjects.len() - self.vacancies.len()
+    }
+
+    pub fn retain(&mut self, mut keeps: impl FnMut(Event) -> bool) {
+        self.clear_spent();
+        for seat in 0..self.subjects.len() {
+            let key = self.keys[self.subjects.len() + seat];
+            if key != VACANT && !keeps(Event { due: (key >> 64) as Ticks, subject: self.subjects[seat] }) {
+                self.vacancies.push(seat as u32);
+                self.replay(seat as u32, VACANT);
+            }
+        }
+    }
+
     /// Moves the origin of time forward to `now`.
     pub fn rebase(&mut self, now: Ticks) {
         self.clear_spent();
@@ -114,5 +129,18 @@ mod tests {
                 assert_eq!(calendar.take().map(|event| (event.due, event.subject)), expected);
             }
         }
+    }
+
+    #[test]
+    fn events_that_are_not_retained_give_up_their_seats() {
+        let mut calendar = Calendar::default();
+        (0..8).for_each(|subject| calendar.add(Event { due: Ticks::from(10 - subject), subject }, 0));
+        assert_eq!(calendar.take().map(|event| event.subject), Some(7));
+        calendar.retain(|event| event.subject % 2 == 1);
+        assert_eq!(calendar.pending(), 3);
+        (8..13).for_each(|subject| calendar.add(Event { due: Ticks::from(10 + subject), subject }, 0));
+        assert_eq!(calendar.subjects.len(), 8);
+        let order: Vec<u32> = std::iter::from_fn(|| calendar.take()).map(|event| event.subject).collect();
+        assert_eq!(order, [5, 3, 1, 8, 9, 10, 11, 12]);
     }
 }

@@ -11,12 +11,15 @@ use crate::solve::machine::state::{JobId, Slots, Stage, State, Status};
 use crate::solve::machine::table::{Index, NONE, Table};
 use crate::solve::machine::{Driver, Tally};
 use rand::Rng;
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 const NEVER: Ticks = -1;
 /// Marks an event's subject as a server and not a job.
 const SERVER: u32 = 1 << 31;
+/// Overtaken events stay in the calendar until they are due, unless there are this many.
+const MOST_OVERTAKEN: usize = 100_000;
 
 #[derive(Clone, Copy)]
 struct Timing {
@@ -181,6 +184,21 @@ impl Clock {
                 return Some(Ended { job, is_done: self.timings[job].left == 0 });
             }
         }
+    }
+
+    /// A very long time that short ones keep interrupting leaves an event behind each time, which would fill the memory.
+    pub fn clear_overtaken(&mut self) {
+        if self.calendar.pending() < MOST_OVERTAKEN + 2 * (self.timings.len() + self.servers.len()) {
+            return;
+        }
+        let mut kept = FxHashSet::default();
+        self.calendar.retain(|Event { due, subject }| {
+            let current = match subject & SERVER {
+                0 => self.timings[subject].due,
+                _ => self.servers[subject & !SERVER].paced.as_ref().map_or(NEVER, |paced| paced.due),
+            };
+            due == current && kept.insert(subject)
+        });
     }
 
     fn reschedule(&mut self, server: Index) {

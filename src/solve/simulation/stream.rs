@@ -132,6 +132,7 @@ impl<'a> Stream<'a> {
             let elapsed = (self.machine.driver.now - before) as f64;
             let clock = &mut self.machine.driver;
             clock.row[clock.ledger.at(Entry::LoadFactor)] += factor.unwrap_or(1.0) * elapsed;
+            clock.clear_overtaken();
             if clock.needs_new_origin() {
                 clock.read_meters(plan, &self.machine.state);
             }
