@@ -31,8 +31,8 @@ pub fn of(network: &Network, traffic: &Traffic) -> Option<Vec<Bounds>> {
             }
             Population::Closed { jobs } => {
                 let think = network.visits[chain.start].mean_time();
-                let round = (time + think).max(f64::from(jobs) * heaviest);
-                Bounds { most_throughput: f64::from(jobs) / round, least_response_time: round - think }
+                let least_response_time = time.max(f64::from(jobs) * heaviest - think);
+                Bounds { most_throughput: f64::from(jobs) / (least_response_time + think), least_response_time }
             }
         }
     };

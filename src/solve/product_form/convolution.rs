@@ -191,7 +191,11 @@ impl Solver<'_> {
                 self.leave_each_out(self.with(rest, left)?, right, whole, occupancies)?;
             }
         }
-        Ok(())
+        self.watch.proceed()
+    }
+
+    fn open_weights(&self, queue: &Queue, load: &Load, whole: &Whole) -> Vec<Wide> {
+        queue.open_weights(load.open, whole.scale.len(), &|| self.watch.is_cancelled())
     }
 
     /// At a queue of one rate, the whole table gives the chance of at least n jobs.
@@ -205,12 +209,12 @@ impl Solver<'_> {
         let chances: Vec<f64> =
             (0..spread.by_total.len()).map(|jobs| (at_least(jobs) - at_least(jobs + 1)).max(0.0)).collect();
         (self.advance)(1);
-        occupancy(queue, whole, &chances, &spread.by_chain, &queue.open_weights(queue.load.open, chances.len()))
+        occupancy(queue, whole, &chances, &spread.by_chain, &self.open_weights(queue, &queue.load, whole))
     }
 
     fn general(&self, queue: &Queue, rest: &[Wide], whole: &Whole) -> Occupancy {
         let spread = |load: &Load| {
-            let open_weights = queue.open_weights(load.open, whole.scale.len());
+            let open_weights = self.open_weights(queue, load, whole);
             let weights: Vec<Wide> =
                 whole.scale.iter().zip(&open_weights).map(|(scale, weight)| *scale * *weight).collect();
             (self.advance)(1);

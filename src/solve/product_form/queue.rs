@@ -81,7 +81,8 @@ impl Queue {
     }
 
     /// For 0 to `jobs` closed jobs present, the weight of all the ways that open jobs can be among them.
-    pub fn open_weights(&self, open: f64, jobs: usize) -> Vec<Wide> {
+    /// They are of no use if `cancelled` ever held.
+    pub fn open_weights(&self, open: f64, jobs: usize, cancelled: &dyn Fn() -> bool) -> Vec<Wide> {
         if open == 0.0 {
             let weights = (1..=jobs).scan(Wide::ONE, |weight, present| {
                 *weight = *weight / self.rates.with(present).into();
@@ -91,7 +92,7 @@ impl Queue {
         }
         let line = Lattice::new(&[jobs]);
         let mut weights = line.delays(&[0.0]);
-        line.add_queue(&mut weights, &self.rates, &Load { open, closed: vec![1.0] }, &|| false);
+        line.add_queue(&mut weights, &self.rates, &Load { open, closed: vec![1.0] }, cancelled);
         weights
     }
 }
