@@ -17,6 +17,8 @@ mod options;
 mod product_form;
 mod simulation;
 mod solution;
+#[cfg(test)]
+mod tests;
 mod wide;
 
 pub use capacity::{FULL, heaviest, unavoidable_loads};

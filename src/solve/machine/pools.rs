@@ -13,9 +13,7 @@ impl<D: Driver> Machine<'_, D> {
 
     /// Whether the job has a place, or works for a caller or forked job that has.
     fn is_inside(&self, job: JobId, pool: Index) -> bool {
-        let mut line =
-            std::iter::successors(Some(job), |job| Some(self.state.jobs[*job].parent).filter(|parent| *parent != NONE));
-        line.any(|job| self.holds(job, pool))
+        self.state.lineage(job).any(|job| self.holds(job, pool))
     }
 
     fn is_pool_full(&self, pool: Index) -> bool {

@@ -279,18 +279,21 @@ impl State {
         let not_begun = || status.stage == Stage::Timed && plan.stops[status.stop].action != Action::Delay;
         status.stage != Stage::Free && status.role == Role::Request && status.workload != NONE && !not_begun()
     }
+
+    /// The job, the caller or forked job that it works for, and so on up.
+    pub fn lineage(&self, job: JobId) -> impl Iterator<Item = JobId> {
+        let present = |job: JobId| (job != NONE).then_some(job);
+        std::iter::successors(present(job), move |job| present(self.jobs[*job].parent))
+    }
+
+    /// The records of the job's places in pools.
+    pub fn places(&self, job: JobId) -> impl Iterator<Item = JobId> {
+        self.lineage(self.jobs[job].place)
+    }
 }
 
 /// The server that has taken a job from a buffer, and cannot start on it until a pool admits it.
 pub fn reserved_server(plan: &Plan, status: &Status) -> Option<Index> {
     let target = &plan.stops[status.target];
     (target.server != NONE && plan.queues[target.queue].is_buffer).then_some(target.server)
-}
-
-impl State {
-    /// The records of the job's places in pools.
-    pub fn places(&self, job: JobId) -> impl Iterator<Item = JobId> {
-        let present = |place: JobId| (place != NONE).then_some(place);
-        std::iter::successors(present(self.jobs[job].place), move |place| present(self.jobs[*place].parent))
-    }
 }

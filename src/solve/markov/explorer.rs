@@ -18,8 +18,12 @@ use rustc_hash::FxBuildHasher;
 
 /// One event may go this many ways.
 const MOST_WAYS: usize = 100_000;
-/// Looking for a deadlock is slow, and one never goes away, so only some states are looked at on the way.
-const BETWEEN_DEADLOCK_CHECKS: usize = 64;
+/// Looking for a deadlock or for deep calls is slow, and neither goes away, so only some states are looked at.
+const BETWEEN_CHECKS: usize = 64;
+/// Each way of an event, and each step of an instant, handles all jobs. The budget is asked after so many of them.
+const BETWEEN_BUDGET_CHECKS: usize = 256;
+/// The codec recurses from a call to its caller, so deeper calls would overflow the stack.
+const DEEPEST_CALL: usize = 2000;
 
 /// How the open jobs are kept to a finite number.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,6 +74,11 @@ fn is_running(plan: &Plan, state: &State, job: JobId) -> Option<f64> {
     }
 }
 
+fn has_deep_calls(state: &State) -> bool {
+    let is_deep = |job: JobId| state.lineage(job).nth(DEEPEST_CALL).is_some();
+    state.jobs.len() > DEEPEST_CALL && state.jobs.indices().any(is_deep)
+}
+
 impl<'a> Explorer<'a> {
     pub fn new(plan: &'a Plan<'a>, times: &'a Table<PhaseType>, bound: Bound) -> Self {
         let rates = (0..).zip(&plan.network.workloads).filter_map(|(index, workload)| match workload.population {
@@ -102,7 +111,7 @@ impl<'a> Explorer<'a> {
         let plan = self.machine.plan;
         self.most_ways = budget.effort.pick([MOST_WAYS / 100, MOST_WAYS, MOST_WAYS]);
         self.machine.begin(matches!(self.bound, Bound::AtMost(_)));
-        self.run_out_instant();
+        self.run_out_instant(budget)?;
         self.machine.fault.map_or(Ok(()), |fault| Err(Stop::from(fault.explain())))?;
         self.intern();
         let may_deadlock = growth::may_deadlock(plan.network);
@@ -110,14 +119,17 @@ impl<'a> Explorer<'a> {
         while chain.len() < self.states.len() {
             let index = chain.len();
             self.load(index);
-            self.expand(|explorer, rate| {
+            self.expand(budget, |explorer, rate| {
                 chain.add(explorer.intern(), rate);
                 journal.add(explorer.outcome(), rate);
             })?;
             journal.close_state();
             let work = chain.close_row();
-            if may_deadlock && (index % BETWEEN_DEADLOCK_CHECKS == 0 || work == 0) {
+            if may_deadlock && (index % BETWEEN_CHECKS == 0 || work == 0) {
                 self.check_deadlock(index)?;
+            }
+            if index % BETWEEN_CHECKS == 0 && has_deep_calls(&self.base) {
+                return Err(Remark::general("Calls can nest too deeply for a Markov chain.").into());
             }
             // Many ways to a few states are work too.
             budget.spend_on_states(self.states.len(), (work + 1).max(self.ways / 2) * self.weight())?;
@@ -153,7 +165,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Calls `reached` with the machine in each state that follows the loaded one, and the rate of getting there.
-    pub fn expand(&mut self, mut reached: impl FnMut(&mut Self, f64)) -> Result<(), Stop> {
+    pub fn expand(&mut self, budget: &Budget, mut reached: impl FnMut(&mut Self, f64)) -> Result<(), Stop> {
         let (plan, times) = (self.machine.plan, self.machine.driver.times);
         let is_full = matches!(self.bound, Bound::AtMost(most) if !self.sources.is_empty() && open_jobs(plan, &self.base) >= most);
         self.ways = 0;
@@ -167,12 +179,15 @@ impl<'a> Explorer<'a> {
             let phase = &times[status.stop].phases[status.phase];
             for way in 0.. {
                 self.ways += 1;
+                if self.ways.is_multiple_of(BETWEEN_BUDGET_CHECKS) {
+                    budget.allow(self.ways / 2 * self.weight())?;
+                }
                 self.machine.state.restore(&self.base);
                 self.machine.driver.rewind();
                 match self.machine.driver.follow(&phase.next) {
                     DONE => {
                         self.machine.finish(run.first);
-                        self.run_out_instant();
+                        self.run_out_instant(budget)?;
                     }
                     next => self.machine.state.jobs[run.first].status.phase = next,
                 }
@@ -195,15 +210,19 @@ impl<'a> Explorer<'a> {
     }
 
     /// Finishes the times that are zero, in the simulator's order, and tops up a saturated system.
-    fn run_out_instant(&mut self) {
+    fn run_out_instant(&mut self, budget: &Budget) -> Result<(), Stop> {
         let (plan, machine) = (self.machine.plan, &mut self.machine);
         let least = if let Bound::Exactly(jobs) = self.bound { jobs } else { 0 };
         if !self.has_instants && least == 0 {
-            return;
+            return Ok(());
         }
-        for _ in 0..10_000 + 10 * (machine.state.jobs.len() + least as usize) {
+        for step in 1..=10_000 + 10 * (machine.state.jobs.len() + least as usize) {
             if machine.fault.is_some() || machine.driver.is_exhausted() {
-                return;
+                return Ok(());
+            }
+            if step.is_multiple_of(BETWEEN_BUDGET_CHECKS) {
+                // Looking at a job takes about a quarter of the time of handling it.
+                budget.spend(BETWEEN_BUDGET_CHECKS * machine.state.jobs.len() / 4)?;
             }
             let state = &machine.state;
             let due = state
@@ -215,10 +234,11 @@ impl<'a> Explorer<'a> {
                     let source = self.sources[machine.driver.choose(&self.source_shares)];
                     machine.inject(source);
                 }
-                NONE => return,
+                NONE => return Ok(()),
                 job => machine.finish(job),
             }
         }
         machine.fault = Some(Fault::EndlessInstant);
+        Ok(())
     }
 }

@@ -28,6 +28,8 @@ use std::cell::Cell;
 
 /// An open model is cut off where the chance of being there, times the square of the jobs there, is below this share of the mean jobs.
 const NEGLIGIBLE: f64 = 1e-8;
+/// How closely the largest load is known where it comes from saturated chains.
+const SATURATION_ERROR: f64 = 1e-8;
 const MOST_OPEN_JOBS: u32 = 20_000;
 const SEVERAL_FATES: &str = "How the design behaves in the long run depends on how it happens to start.";
 
@@ -57,7 +59,11 @@ struct Budget<'a> {
     watch: &'a dyn Watch,
 }
 
-impl Budget<'_> {
+impl<'a> Budget<'a> {
+    fn new(effort: Effort, watch: &'a dyn Watch) -> Self {
+        Self { effort, spent: Cell::new(0.0), expected_states: Cell::new(1.0), watch }
+    }
+
     fn most_states(&self) -> usize {
         self.effort.pick([4000, 200_000, 3_000_000])
     }
@@ -74,19 +80,28 @@ impl Budget<'_> {
         Remark::general(format!("The Markov chain has {size} states, and the limit is {}.", self.most_states())).into()
     }
 
-    /// `work` is in jobs handled.
+    /// Whether so much more work could still be done. It is in jobs handled.
+    fn allow(&self, work: usize) -> Result<(), Stop> {
+        if self.spent.get() + work as f64 > self.effort.pick([2e6, 4e8, 2e10]) {
+            return Err(Remark::general("The Markov chain has too many states with too many jobs in each.").into());
+        }
+        Ok(self.watch.proceed()?)
+    }
+
+    fn spend(&self, work: usize) -> Result<(), Stop> {
+        self.spent.update(|spent| spent + work as f64);
+        self.allow(0)
+    }
+
     fn spend_on_states(&self, states: usize, work: usize) -> Result<(), Stop> {
-        self.spent.set(self.spent.get() + work as f64);
+        let outcome = self.spend(work);
         if states > self.most_states() {
             return Err(self.too_large("too many"));
-        }
-        if self.spent.get() > self.effort.pick([2e6, 4e8, 2e10]) {
-            return Err(Remark::general("The Markov chain has too many states with too many jobs in each.").into());
         }
         if states.is_multiple_of(256) {
             self.watch.progress(0.5 * states as f64 / (states as f64 + self.expected_states.get()));
         }
-        Ok(self.watch.proceed()?)
+        outcome
     }
 }
 
@@ -106,12 +121,7 @@ struct Solved<'a> {
 pub fn solve(question: Question) -> Answer {
     let (plan, times) = (Plan::new(question.network), phases::of(question.network)?);
     super::memory::starvation(question.network, question.traffic).map_or(Ok(()), Err)?;
-    let budget = Budget {
-        effort: question.effort,
-        spent: Cell::new(0.0),
-        expected_states: Cell::new(1.0),
-        watch: question.watch,
-    };
+    let budget = Budget::new(question.effort, question.watch);
     match (Builder { question, plan: &plan, times: &times, budget }).answer() {
         Ok(solution) => Ok(solution),
         Err(Stop::Deadlock(deadlock)) => Ok(Solution::deadlocked(question.network, Engine::Markov, deadlock)),
@@ -121,7 +131,7 @@ pub fn solve(question: Question) -> Answer {
 
 /// The long-run chance of each state of any chain that starts in state 0 and can reach all of them.
 pub fn long_run(chain: &Transitions, watch: &dyn Watch) -> Result<Vec<f64>, Refusal> {
-    let budget = Budget { effort: Effort::Utmost, spent: Cell::new(0.0), expected_states: Cell::new(1.0), watch };
+    let budget = Budget::new(Effort::Utmost, watch);
     let reversed = chain.reversed();
     let (home, is_only_fate) = stationary::home(chain, &reversed);
     if !is_only_fate {
@@ -162,8 +172,9 @@ impl<'a> Builder<'a> {
             Limit::Load { load, .. } => Some(1.0 / load),
             _ => saturation.as_ref().map(|saturation| saturation.factor),
         };
+        let error = if saturation.is_some() { SATURATION_ERROR } else { 0.0 };
         let saturates_first = saturation.and_then(|saturation| saturation.bottleneck);
-        if factor.is_some_and(|factor| factor <= 1.0 + 1e-8) {
+        if factor.is_some_and(|factor| factor <= 1.0 + error) {
             return Ok(capacity::overloaded(
                 network,
                 traffic,

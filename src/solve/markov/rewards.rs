@@ -88,7 +88,7 @@ impl Rewards {
         while first + chain.len() < explorer.states.len() {
             let mut end = Ending::default();
             explorer.load(first + chain.len());
-            explorer.expand(|explorer, rate| match explorer.outcome().tagged_finished {
+            explorer.expand(budget, |explorer, rate| match explorer.outcome().tagged_finished {
                 Some(finished) => *(if finished { &mut end.finished } else { &mut end.lost }) += rate,
                 None => chain.add(explorer.intern() - first as u32, rate),
             })?;

@@ -6,13 +6,14 @@
 use super::stream::{Halt, Length, Purpose, Setup, Stream};
 use crate::solve::growth;
 use crate::solve::machine::deadlock::Deadlock;
+use crate::solve::machine::plan::UNLIMITED;
 use crate::solve::machine::table::Index;
 use rand::Rng;
 use rayon::prelude::*;
 
 const TRIES: usize = 64;
-const EVENTS: u64 = 10_000;
-const MOST_EVENTS: u64 = 2_000_000;
+const EVENTS: f64 = 1e4;
+const MOST_EVENTS: f64 = 2e6;
 /// Times are multiplied or divided by up to ten to this power.
 const DECADES: f64 = 2.5;
 
@@ -24,8 +25,8 @@ pub fn find(setup: Setup) -> Result<Option<Deadlock>, Halt> {
         .queues
         .iter()
         .filter(|queue| queue.can_refuse)
-        .map(|queue| if queue.capacity == u32::MAX { 1000.0 } else { f64::from(queue.capacity) });
-    let events = (EVENTS + 20 * (places.sum::<f64>() + growth::bounded_jobs(network)) as u64).min(MOST_EVENTS);
+        .map(|queue| if queue.capacity == UNLIMITED { 1000.0 } else { f64::from(queue.capacity) });
+    let events = (EVENTS + 20.0 * (places.sum::<f64>() + growth::bounded_jobs(network))).min(MOST_EVENTS) as u64;
     let attempt = |index: usize| {
         let mut stream = Stream::new(&setup, setup.random(Purpose::Provoking, index), |clock| {
             let free = (0..)
