@@ -7,6 +7,9 @@ use crate::quantity::{Expect, Quantity, print};
 use crate::solve::figures::value;
 use crate::study::{Case, Results};
 
+/// No model can have more.
+pub const LARGEST: u32 = 1_000_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Unit {
     Replica,
@@ -71,7 +74,7 @@ impl Knob {
                 unit,
                 now,
                 cost: cost.and_then(|cost| case.number(cost.as_ref()?, Expect::Amount)).filter(|cost| *cost > 0.0),
-                least: ((work - 1e-9).ceil() as u32).max(u32::from(unit != Unit::BufferPlace)),
+                least: ((work - 1e-9).ceil() as u32).clamp(u32::from(unit != Unit::BufferPlace), LARGEST),
             }
         };
         let components = network.components().filter(|(_, component)| component.speeds.is_empty());

@@ -58,7 +58,7 @@ fn ample(knob: &Knob) -> u32 {
         .max(knob.now)
         .saturating_mul(4)
         .saturating_add(if knob.unit.is_server() { 60 } else { 500 })
-        .min(1_000_000_000)
+        .min(knob::LARGEST)
 }
 
 /// Everything ample, with the buffers as they are, ample, or gone.
@@ -323,7 +323,7 @@ impl Search<'_> {
             (knob, Some(_)) if Some(tier(knob)) == first_tier => ample(knob),
             (knob, size) => {
                 let size = size.unwrap_or(knob.least).max(knob.now);
-                size + size.max(reach)
+                (size + size.max(reach)).min(knob::LARGEST)
             }
         };
         let least: Sizes = knobs.iter().map(|knob| knob.least).collect();
