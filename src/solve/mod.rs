@@ -54,7 +54,15 @@ struct Question<'a> {
     traffic: &'a Traffic,
     limit: Limit,
     effort: Effort,
+    wanted: Wanted,
     watch: &'a dyn Watch,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Everything,
+    /// Not the largest load, where finding it takes a search.
+    Averages,
 }
 
 /// How much counted work an exact engine may do.
@@ -91,6 +99,15 @@ pub fn is_plain(network: &Network) -> bool {
 }
 
 pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dyn Watch) -> Answer {
+    answer(network, traffic, options, Wanted::Everything, watch)
+}
+
+/// The same averages, without a search for the largest load. A slight overload can then pass unnoticed.
+pub fn averages(network: &Network, traffic: &Traffic, options: &Options, watch: &dyn Watch) -> Answer {
+    answer(network, traffic, options, Wanted::Averages, watch)
+}
+
+fn answer(network: &Network, traffic: &Traffic, options: &Options, wanted: Wanted, watch: &dyn Watch) -> Answer {
     options.validate()?;
     if options.method == Method::Exponential {
         return exponential::solve(network, traffic, options, watch);
@@ -100,7 +117,7 @@ pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dy
         Method::Auto => Effort::Brief,
         _ => Effort::Utmost,
     };
-    let question = Question { network, traffic, limit: growth::limit(network, traffic), effort, watch };
+    let question = Question { network, traffic, limit: growth::limit(network, traffic), effort, wanted, watch };
     if let Limit::Load { part, load: load @ capacity::FULL.. } = question.limit
         && (load > 1.0 + 1e-9 || !growth::is_clockwork(network))
     {

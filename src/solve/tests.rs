@@ -3,6 +3,7 @@
 use super::{Answer, Method, Options, Outcome, Refusal, Solution, Watch};
 use crate::check::Checker;
 use crate::model::Model;
+use crate::network::Network;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Cancels once it has been asked so many times.
@@ -18,10 +19,13 @@ impl Watch for Patience {
     fn interim(&self, _: Solution) {}
 }
 
-fn solve_within(patience: usize, method: Method, fields: &str) -> Answer {
+fn network(fields: &str) -> Network {
     let model = Model::from_ron(&format!("Project({fields})")).unwrap();
-    let (network, _) = crate::network::compile(&model, &Checker::once(&model).findings()).unwrap();
-    let options = Options { method, ..Options::default() };
+    crate::network::compile(&model, &Checker::once(&model).findings()).unwrap().0
+}
+
+fn solve_within(patience: usize, method: Method, fields: &str) -> Answer {
+    let (network, options) = (network(fields), Options { method, ..Options::default() });
     super::solve(&network, &super::traffic(&network)?, &options, &Patience(patience.into()))
 }
 
@@ -93,4 +97,23 @@ fn a_billion_users_with_a_billion_copies_are_too_many_to_simulate() {
             (from: "J", to: "U"),
         ]"#;
     assert_declined(solve(Method::Simulation, design), "million jobs");
+}
+
+#[test]
+fn averages_alone_are_the_same_without_the_largest_load() {
+    let network = network(
+        r#"nodes: [
+            Source(name: "In", rate: 0.5),
+            Component(name: "A", time: Exp(0.5)),
+            Buffer(name: "B", capacity: 2),
+            Component(name: "C", time: Fixed(1)),
+        ],
+        attachments: [(from: "In", to: "A"), (from: "A", to: "B"), (from: "B", to: "C")]"#,
+    );
+    let (traffic, watch) = (super::traffic(&network).unwrap(), Patience(usize::MAX.into()));
+    let options = Options { events: Some(100_000), ..Options::default() };
+    let whole = super::solve(&network, &traffic, &options, &watch).unwrap();
+    let averages = super::averages(&network, &traffic, &options, &watch).unwrap();
+    assert!(whole.max_load_factor.is_some() && averages.max_load_factor.is_none());
+    assert_eq!((averages.outcome, averages.nodes), (Outcome::Stable, whole.nodes));
 }

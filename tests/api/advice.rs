@@ -277,6 +277,42 @@ fn a_buffer_is_sized_for_a_loss() {
     assert!(size(8.0, "S").unwrap_err().to_string().contains("no buffer “S”"));
 }
 
+fn buffer_size(design: &Model, at_most: f64) -> plimsoll::BufferSize {
+    let mut plan = AdvicePlan::default();
+    (plan.topics, plan.buffers) = (Vec::new(), vec![BufferTarget::new("B", at_most)]);
+    plimsoll::advise(design, &plan, &quick(), &()).unwrap().buffers.remove(0)
+}
+
+/// At 99.99% load, M/M/1/K loses one job in a million only with some 46,000 places.
+#[test]
+fn a_buffer_that_needs_more_places_than_are_tried_is_not_called_hopeless() {
+    let nodes = r#"Source(name: "W", rate: 0.9999), Buffer(name: "B"), Component(name: "S", time: Exp(1))"#;
+    let found = buffer_size(&model(nodes, "W>B; B>S", ""), 1e-6);
+    assert!(found.capacity.is_none() && found.verdict.contains("up to 16384 places"), "{}", found.verdict);
+}
+
+/// Users who find it full wait, so the jobs beyond the one in service are those of the machine repairman.
+#[test]
+fn a_blocking_buffer_gets_the_same_size_whatever_it_has_now() {
+    let chances = birth_and_death(13, |jobs| (13 - jobs) as f64 * 0.05);
+    let full = |places: usize| chances[places + 1..].iter().sum::<f64>();
+    let expected = (1..).find(|places| full(*places) <= 0.01).unwrap();
+    for capacity in ["", "capacity: 1", "capacity: 9"] {
+        let nodes = format!(
+            r#"Users(name: "U", count: 12, think: Exp(1)), Buffer(name: "B", {capacity}), Component(name: "S", time: Exp(0.05))"#
+        );
+        let found = buffer_size(&model(&nodes, "U>B; B>S; S>U", ""), 0.01);
+        assert_eq!(found.capacity, Some(expected as u32), "{capacity}");
+        close(found.chance, full(expected));
+    }
+}
+
+#[test]
+fn a_load_beyond_any_count_of_replicas_gets_no_suggestion() {
+    let nodes = r#"Source(name: "In", rate: 1e10), Component(name: "A", time: Exp(1))"#;
+    assert!(advice(&model(nodes, "In>A", ""), Topic::Changes).suggestions.is_empty());
+}
+
 #[test]
 fn ranges_give_the_tornado_and_how_often_each_comes_first() {
     let nodes = r#"Source(name: "W", rate: 5), Component(name: "A", time: Exp("a")), Component(name: "B", time: Exp("b")), Delay(name: "D", time: Exp("d"))"#;

@@ -17,7 +17,7 @@ pub use flows::paths as awaited_traffic;
 
 use super::figures::Figure;
 use super::growth::{self, Limit};
-use super::{Answer, Engine, Question, Remark, bottleneck, capacity, heaviest};
+use super::{Answer, Engine, Question, Remark, Wanted, bottleneck, capacity, heaviest};
 use crate::network::{Network, Node, NodeKind, Part, Population, Route};
 use layout::Room;
 use rounds::{Load, Solver, State};
@@ -32,7 +32,7 @@ const MOST_COPIES: f64 = 1000.0;
 const AGGREGATION: &str = "what lies inside a pool or a caller settles quickly whenever the number of its jobs changes";
 pub(super) const ARRIVAL: &str = "a user finds the design as it is on average without that user";
 
-pub(super) fn solve(Question { network, traffic, limit, watch, .. }: Question) -> Answer {
+pub(super) fn solve(Question { network, traffic, limit, wanted, watch, .. }: Question) -> Answer {
     let is_prolific = |visit: &&crate::network::Visit| {
         visit.split.is_some() && visit.routes.iter().any(|route| !route.background && route.weight > MOST_COPIES)
     };
@@ -61,6 +61,7 @@ pub(super) fn solve(Question { network, traffic, limit, watch, .. }: Question) -
         Limit::None => None,
         Limit::Load { load, .. } => Some(1.0 / load),
         Limit::Unknown if aggregate.is_some() => fullest.map(|(_, load)| 1.0 / load),
+        Limit::Unknown if wanted == Wanted::Averages => None,
         Limit::Unknown => largest_factor(solver, &state, &load),
     };
     let mut solution = match fullest.filter(|(_, load)| *load >= BRIM && limit == Limit::Unknown) {

@@ -17,7 +17,7 @@ use super::machine::deadlock::Deadlock;
 use super::machine::ledger;
 use super::machine::plan::{Plan, UNLIMITED};
 use super::machine::table::Table;
-use super::{Answer, Effort, Engine, Question, Refusal, Remark, Solution, Watch, bottleneck, capacity};
+use super::{Answer, Effort, Engine, Question, Refusal, Remark, Solution, Wanted, Watch, bottleneck, capacity};
 use crate::network::Population;
 use crate::quantity::print;
 pub use chain::Chain as Transitions;
@@ -31,6 +31,8 @@ const NEGLIGIBLE: f64 = 1e-8;
 /// How closely the largest load is known where it comes from saturated chains.
 const SATURATION_ERROR: f64 = 1e-8;
 const MOST_OPEN_JOBS: u32 = 20_000;
+/// The first cut lets this many places fill, unless all must.
+const MOST_ROOM_AT_FIRST: u32 = 200;
 const SEVERAL_FATES: &str = "How the design behaves in the long run depends on how it happens to start.";
 
 /// Why no chances come of a chain.
@@ -156,7 +158,7 @@ impl Solved<'_> {
 
 impl<'a> Builder<'a> {
     fn answer(&self) -> Result<Solution, Stop> {
-        let Question { network, traffic, limit, effort, .. } = self.question;
+        let Question { network, traffic, limit, effort, wanted, .. } = self.question;
         if growth::has_endless_background(network, traffic) {
             return Err(Remark::general(
                 "The users start work that nobody waits for, so the Markov chain has no bound on its states.",
@@ -167,6 +169,10 @@ impl<'a> Builder<'a> {
             .workloads
             .iter()
             .any(|workload| matches!(workload.population, Population::Open { rate } if rate > 0.0));
+        if has_sources && wanted == Wanted::Averages {
+            // The saturated chains are no use if the one that gives the averages is too large.
+            self.expect_states(Bound::AtMost(self.bounded_room().min(MOST_ROOM_AT_FIRST) + 1))?;
+        }
         let saturation = if limit == Limit::Unknown && has_sources { saturation::find(self)? } else { None };
         let factor = match limit {
             Limit::Load { load, .. } => Some(1.0 / load),
@@ -236,8 +242,8 @@ impl<'a> Builder<'a> {
         let fills_all = must_be_finite || growth::may_deadlock(network);
         let in_flight = growth::jobs_in_flight(network, traffic).min(f64::from(MOST_OPEN_JOBS));
         let tail = factor.map_or(0.0, |factor| 28.0 / factor.ln() + in_flight + 8.0 * in_flight.sqrt());
-        let mut jobs =
-            (self.bounded_room().min(if fills_all { u32::MAX } else { 200 }) + 1).saturating_add(tail as u32);
+        let mut jobs = (self.bounded_room().min(if fills_all { u32::MAX } else { MOST_ROOM_AT_FIRST }) + 1)
+            .saturating_add(tail as u32);
         while jobs <= MOST_OPEN_JOBS {
             let solved = self.solve(Bound::AtMost(jobs))?;
             let (chances, beyond) = (&solved.rewards.open_jobs, solved.cut_off(jobs));
@@ -261,7 +267,8 @@ impl<'a> Builder<'a> {
             .into())
     }
 
-    fn solve(&self, bound: Bound) -> Result<Solved<'a>, Stop> {
+    /// Declines a chain that is sure to be too large, before any of it is built.
+    fn expect_states(&self, bound: Bound) -> Result<f64, Stop> {
         let (Bound::AtMost(jobs) | Bound::Exactly(jobs)) = bound;
         let expected = estimate::states(self.question.network, self.question.traffic, jobs);
         let expected = if bound == Bound::Exactly(jobs) { expected / f64::from(jobs) } else { expected };
@@ -272,7 +279,11 @@ impl<'a> Builder<'a> {
                 "countless".into()
             }));
         }
-        self.budget.expected_states.set(expected.max(1000.0));
+        Ok(expected)
+    }
+
+    fn solve(&self, bound: Bound) -> Result<Solved<'a>, Stop> {
+        self.budget.expected_states.set(self.expect_states(bound)?.max(1000.0));
         let mut explorer = Explorer::new(self.plan, self.times, bound);
         let (chain, journal) = explorer.build(&self.budget)?;
         let reversed = chain.reversed();

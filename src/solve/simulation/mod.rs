@@ -14,7 +14,7 @@ mod stream;
 use super::figures::Figure;
 use super::growth::{self, Limit};
 use super::machine::plan::Plan;
-use super::{Answer, Engine, Options, Outcome, Question, Refusal, Remark, Solution, bottleneck, capacity};
+use super::{Answer, Engine, Options, Outcome, Question, Refusal, Remark, Solution, Wanted, bottleneck, capacity};
 use crate::network::{Part, Population};
 use measuring::{Measured, Run};
 use saturation::Saturation;
@@ -44,6 +44,12 @@ struct Capacity {
     notes: Vec<Remark>,
 }
 
+enum Searched {
+    Found(Capacity),
+    /// This part's queue grows, and no load was found at which it does not.
+    Hopeless(Option<Part>),
+}
+
 fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solution, Halt> {
     let Question { network, traffic, .. } = question;
     // A deadlock comes before overload: everything behind it grows too.
@@ -64,8 +70,8 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
             notes: Vec::new(),
         },
         Limit::Unknown => match search(question, setup, options)? {
-            Ok(capacity) => capacity,
-            Err(part) => return Ok(overloaded(part, None, vec![Remark::general(NONE_FOUND)])),
+            Searched::Found(capacity) => capacity,
+            Searched::Hopeless(part) => return Ok(overloaded(part, None, vec![Remark::general(NONE_FOUND)])),
         },
     };
     if capacity.factor.is_some_and(|factor| factor.error.is_some() && factor.value < 1.0) {
@@ -84,21 +90,18 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
         solution
     };
     let keeps_rhythm = super::memory::rhythm(network, traffic).is_some();
-    Ok(
-        match (Run { setup, options, known_stable: capacity.known_stable, keeps_rhythm, complete: &complete })
-            .measure()?
-        {
-            Measured::Steady(solution) => *solution,
-            Measured::Unsettled(solution) => {
-                let Solution { notes, bottleneck, max_load_factor, .. } = *solution;
-                // It counts as stable only on other grounds than this run.
-                let is_stable = capacity.known_stable || capacity.factor.is_some_and(|factor| factor.value > 1.0);
-                let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
-                Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) }
-            }
-            Measured::Growing(part) => overloaded(part, None, vec![Remark::general(NOT_FOUND)]),
-        },
-    )
+    let run = Run { setup, options, known_stable: capacity.known_stable, keeps_rhythm, complete: &complete };
+    Ok(match run.measure()? {
+        Measured::Steady(solution) => *solution,
+        Measured::Unsettled(solution) => {
+            let Solution { notes, bottleneck, max_load_factor, .. } = *solution;
+            // It counts as stable only on other grounds than this run.
+            let is_stable = capacity.known_stable || capacity.factor.is_some_and(|factor| factor.value > 1.0);
+            let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
+            Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) }
+        }
+        Measured::Growing(part) => overloaded(part, None, vec![Remark::general(NOT_FOUND)]),
+    })
 }
 
 /// Says so if a provoked deadlock does not also turn up by itself.
@@ -114,19 +117,21 @@ fn confirm(setup: Setup, deadlock: super::machine::deadlock::Deadlock) -> Result
     Ok(Solution { notes: vec![note], ..Solution::deadlocked(setup.plan.network, Engine::Simulation, deadlock) })
 }
 
-/// The inner error is the part whose queue grows whatever the sources do.
-fn search(question: Question, setup: Setup, options: &Options) -> Result<Result<Capacity, Option<Part>>, Halt> {
+fn search(question: Question, setup: Setup, options: &Options) -> Result<Searched, Halt> {
     let Question { network, traffic, .. } = question;
     if !network.workloads.iter().any(|workload| matches!(workload.population, Population::Open { rate } if rate > 0.0))
     {
-        return Ok(Ok(Capacity::default()));
+        return Ok(Searched::Found(Capacity::default()));
     }
     let noting = |text: &str| Capacity { notes: vec![Remark::general(text)], ..Capacity::default() };
     // Work that must be done bounds the load for certain, whatever a simulation makes of it.
-    let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic))
-        .filter(|_| growth::carries_all_load(network) && growth::has_fixed_routes(network));
+    let heaviest = capacity::heaviest(capacity::unavoidable_loads(network, traffic));
     let bound = heaviest.map_or(f64::INFINITY, |(_, load)| capacity::FULL / load);
-    Ok(Ok(match saturation::find(question, setup, options.precision.min(0.02), bound <= 1.0) {
+    let saturation = match question.wanted {
+        Wanted::Everything => saturation::find(question, setup, options.precision.min(0.02), bound <= 1.0),
+        Wanted::Averages => Ok(Saturation::Undecided),
+    };
+    Ok(Searched::Found(match saturation {
         Ok(Saturation::At { factor, bottleneck }) => {
             let error = factor.error.unwrap_or(0.0);
             let factor = Figure { value: factor.value.min(bound), ..factor };
@@ -138,9 +143,9 @@ fn search(question: Question, setup: Setup, options: &Options) -> Result<Result<
             };
             Capacity { factor: Some(factor), bottleneck, known_stable: factor.value - 2.0 * error > 1.0, ..base }
         }
-        Ok(Saturation::Always(part)) => return Ok(Err(part)),
+        Ok(Saturation::Always(part)) => return Ok(Searched::Hopeless(part)),
         Err(halt @ Halt::Cancelled) => return Err(halt),
-        _ if bound <= 1.0 => return Ok(Err(heaviest.map(|(part, _)| part))),
+        _ if bound <= 1.0 => return Ok(Searched::Hopeless(heaviest.map(|(part, _)| part))),
         Ok(Saturation::Never(f64::INFINITY)) => Capacity::default(),
         Ok(Saturation::Never(tried)) if bound.is_infinite() => noting(&format!(
             "No queue grew in a short run at {} times this load, so no largest load is given.",

@@ -2,7 +2,7 @@
 
 use super::goal::Goal;
 use crate::model::{Alternative, Choice, Edit, Model};
-use crate::solve::{Method, Options};
+use crate::solve::{self, Method, Options};
 use crate::study::{Case, Observer, Quiet, Results, SolveError};
 
 pub type Advised<T> = Result<T, SolveError>;
@@ -98,16 +98,28 @@ impl<'a> Adviser<'a> {
         self.observer.progress(self.stage[0] + fraction.min(1.0) * (self.stage[1] - self.stage[0]));
     }
 
+    fn proceed(&self) -> Advised<()> {
+        if self.observer.is_cancelled() { Err(SolveError::Cancelled) } else { Ok(()) }
+    }
+
     /// The figures by some method, without the requirements.
     pub fn figures(&self, design: Model, method: Method) -> Advised<Option<Results>> {
         unless_cancelled(Case::compile(design).and_then(|case| self.figures_of(&case, method)))
     }
 
     pub fn figures_of(&self, case: &Case, method: Method) -> Advised<Results> {
-        if self.observer.is_cancelled() {
-            return Err(SolveError::Cancelled);
-        }
+        self.proceed()?;
         case.figures(&Options { method, ..self.options.clone() }, &Quiet(self.observer))
+    }
+
+    /// The same as `figures`, without a search for the largest load.
+    pub fn averages(&self, design: Model, method: Method) -> Advised<Option<Results>> {
+        self.proceed()?;
+        let (options, quiet) = (Options { method, ..self.options.clone() }, Quiet(self.observer));
+        unless_cancelled(Case::compile(design).and_then(|case| {
+            let answer = solve::averages(&case.network, case.traffic()?, &options, &case.watch(&quiet));
+            answer.map(|solution| Results::new(&case, solution)).map_err(|refusal| case.explain(&refusal))
+        }))
     }
 
     pub fn estimate(&self, edit: Edit) -> Advised<Option<Results>> {
