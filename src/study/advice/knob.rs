@@ -124,6 +124,17 @@ impl Knob {
         edit.alter(design, self.id, |element| setting.put(element));
     }
 
+    fn follows_parameters(&self, design: &Model) -> bool {
+        let names_any = |count: &Quantity| !count.names().is_empty();
+        design.get(self.id).map(Setting::all_of).unwrap_or_default().iter().any(|setting| match setting {
+            Setting::Replicas(Some(count))
+            | Setting::Cores(Some(count))
+            | Setting::Capacity(Some(count))
+            | Setting::Limit(count) => names_any(count),
+            _ => false,
+        })
+    }
+
     /// How likely it is that more would help: its fullness, or for a buffer how full it is and whether it drops.
     pub fn pressure(&self, results: &Results) -> f64 {
         let Some(figures) = results.nodes.get(&self.name) else { return 0.0 };
@@ -149,17 +160,4 @@ pub fn proposal<'a>(design: &Model, sizes: impl IntoIterator<Item = (&'a Knob, u
         }
     }
     Proposal { title: print::list(&titles), elements, edit }
-}
-
-impl Knob {
-    fn follows_parameters(&self, design: &Model) -> bool {
-        let names_any = |count: &Quantity| !count.names().is_empty();
-        design.get(self.id).map(Setting::all_of).unwrap_or_default().iter().any(|setting| match setting {
-            Setting::Replicas(Some(count))
-            | Setting::Cores(Some(count))
-            | Setting::Capacity(Some(count))
-            | Setting::Limit(count) => names_any(count),
-            _ => false,
-        })
-    }
 }

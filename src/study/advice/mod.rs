@@ -3,6 +3,8 @@
 mod adviser;
 mod breakdown;
 mod buffer;
+mod contest;
+mod counts;
 mod goal;
 mod judge;
 mod knob;
@@ -10,11 +12,13 @@ mod limits;
 mod load;
 mod oversized;
 mod proposals;
+mod screening;
 mod search;
 mod sensitivity;
 mod sizing;
 mod splits;
 mod suggestions;
+mod uncertain;
 
 pub use adviser::Suggestion;
 pub use breakdown::{Breakdown, TimeSpent};

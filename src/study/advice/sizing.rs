@@ -1,10 +1,11 @@
 //! The cheapest replicas, cores, threads and places that meet all requirements in all scenarios, or why there are none.
 
-use super::adviser::{Advised, Adviser, Suggestion, unless_cancelled};
+use super::adviser::{Advised, Adviser, Proposal, Suggestion, unless_cancelled};
+use super::counts::{ample_sizes, has_free_counts, setting};
 use super::goal::print_figure;
 use super::judge::{Aim, Judge, MOST_SHED, Shortfall, Standing};
 use super::knob::{self, Knob};
-use super::search::{self, Found, ample_sizes, setting};
+use super::search::{self, Found};
 use crate::model::Id;
 use crate::quantity::{Expect, print};
 use crate::solve::figures::Quality;
@@ -61,21 +62,15 @@ pub fn cheapest(adviser: &Adviser) -> Advised<Sizing> {
         judgements: Vec::new(),
     };
     let Some(Found { sizes, standing, is_exhaustive }) = search::cheapest(&mut judge, &knobs)? else {
-        let (unmet, verdict) = obstacle(&mut judge, &knobs)?;
+        let Obstacle { unmet, verdict } = obstacle(&mut judge, &knobs)?;
         return Ok(Sizing { unmet, ..blank(verdict) });
     };
     let proposal = knob::proposal(design, knobs.iter().zip(sizes.iter().copied()));
     let suggestion = if proposal.edit.is_empty() {
         None
     } else {
-        adviser.confirm(super::adviser::Proposal {
-            title: if proposal.elements.len() > 3 || proposal.title.is_empty() {
-                "Cheapest sizes".into()
-            } else {
-                proposal.title.clone()
-            },
-            ..proposal
-        })?
+        let is_nameable = (1..=3).contains(&proposal.elements.len());
+        adviser.confirm(if is_nameable { proposal } else { Proposal { title: "Cheapest sizes".into(), ..proposal } })?
     };
     let everywhere = if scenarios.len() > 1 { " in every scenario" } else { "" };
     let what = if knobs.iter().any(|knob| knob.cost.is_some()) { "cheapest" } else { "smallest" };
@@ -128,13 +123,15 @@ fn notes(judge: &Judge, knobs: &[Knob], standing: &Standing, is_exhaustive: bool
         .collect();
     let sheds = standing.runs.iter().any(|run| judge.guards_shedding(run) && super::goal::shed(run) > 1e-9);
     let is_rough = standing.runs.iter().any(|run| run.quality == Quality::Approximate);
+    let reach = if !is_exhaustive {
+        "The search could not solve every combination exactly, so a cheaper one may exist."
+    } else if has_free_counts(knobs) {
+        "Every cheaper combination was solved exactly, and fails. What costs nothing was tried up to twice its size at least."
+    } else {
+        "Every cheaper combination was solved exactly, and fails."
+    };
     let notes = [
-        is_exhaustive.then(|| match search::has_free_counts(knobs) {
-true => "Every cheaper combination was solved exactly, and fails. What costs nothing was tried up to twice its size at least.".to_owned(),
-false => "Every cheaper combination was solved exactly, and fails.".to_owned(),
-}),
-        (!is_exhaustive)
-            .then(|| "The search could not solve every combination exactly, so a cheaper one may exist.".to_owned()),
+        Some(reach.to_owned()),
         is_rough.then(|| "Whether the design is stable was judged by an approximate method.".to_owned()),
         (!free.is_empty() && knobs.iter().any(|knob| knob.cost.is_some()))
             .then(|| format!("Without a cost, {} counted as free.", print::list(&free))),
@@ -145,23 +142,28 @@ false => "Every cheaper combination was solved exactly, and fails.".to_owned(),
     notes.into_iter().flatten().collect()
 }
 
+struct Obstacle {
+    /// The requirement, if it is one.
+    unmet: Option<String>,
+    verdict: String,
+}
+
 /// What still fails with more than enough of everything.
-fn obstacle(judge: &mut Judge, knobs: &[Knob]) -> Advised<(Option<String>, String)> {
+fn obstacle(judge: &mut Judge, knobs: &[Knob]) -> Advised<Obstacle> {
     let [as_drawn, ample, _] = ample_sizes(knobs);
     let rough = [judge.screen(&setting(knobs, &as_drawn))?, judge.screen(&setting(knobs, &ample))?];
     let sizes = if rough[0].distance() <= rough[1].distance() { as_drawn } else { ample };
     let standing = judge.confirm(&setting(knobs, &sizes))?;
     let Some(Shortfall { scenario, judgement, words, .. }) = standing.worst() else {
-        return Ok((
-            None,
-            "Large enough sizes meet the requirements, but the search found no small ones that it could confirm."
-                .into(),
-        ));
+        let verdict =
+            "Large enough sizes meet the requirements, but the search found no small ones that it could confirm.";
+        return Ok(Obstacle { unmet: None, verdict: verdict.into() });
     };
     let when =
         scenario.as_ref().map(|name| format!(" in {name}")).filter(|when| !words.ends_with(when)).unwrap_or_default();
     let Some(judgement) = judgement else {
-        return Ok((None, format!("No sizes will do: {words}{when} even with ample replicas, cores and places.")));
+        let verdict = format!("No sizes will do: {words}{when} even with ample replicas, cores and places.");
+        return Ok(Obstacle { unmet: None, verdict });
     };
     let figure = judgement.figure.map(|figure| {
         let quality = if figure.error.is_some() { Quality::Simulated } else { Quality::Exact };
@@ -174,5 +176,5 @@ fn obstacle(judge: &mut Judge, knobs: &[Knob]) -> Advised<(Option<String>, Strin
         Some(figure) => format!("With ample replicas, cores and places it is {figure}."),
         None => judgement.remark.clone().unwrap_or_default(),
     };
-    Ok((Some(words.clone()), format!("No sizes meet “{words}”{when}. {why}")))
+    Ok(Obstacle { unmet: Some(words.clone()), verdict: format!("No sizes meet “{words}”{when}. {why}") })
 }

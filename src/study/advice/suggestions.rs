@@ -60,6 +60,12 @@ fn enough(adviser: &Adviser, headroom: f64) -> Advised<Option<Suggestion>> {
         .filter(|own| own.results.stable && !own.elements.is_empty()))
 }
 
+struct Tried {
+    proposal: Proposal,
+    gain: f64,
+    badness: f64,
+}
+
 /// One of each family, the most promising first. Estimates are held against an estimate, so that their bias cancels.
 fn screened(adviser: &Adviser, families: Vec<Family>) -> Advised<Vec<Proposal>> {
     let estimate = adviser.estimate(Edit::default())?.filter(|estimate| estimate.stable == adviser.results.stable);
@@ -69,16 +75,20 @@ fn screened(adviser: &Adviser, families: Vec<Family>) -> Advised<Vec<Proposal>> 
         let mut tried = Vec::new();
         for proposal in family {
             let results = adviser.estimate(proposal.edit.clone())?.filter(|results| results.stable);
-            tried.extend(results.map(|results| (goal.gain(before, &results), goal.badness(&results), proposal)));
+            tried.extend(results.map(|results| Tried {
+                gain: goal.gain(before, &results),
+                badness: goal.badness(&results),
+                proposal,
+            }));
         }
-        let best = tried.iter().map(|(gain, ..)| *gain).fold(LEAST_GAIN / 2.0, f64::max);
-        picked.extend(tried.into_iter().find(|(gain, ..)| *gain >= MOST_OF_IT * best));
+        let best = tried.iter().map(|tried| tried.gain).fold(LEAST_GAIN / 2.0, f64::max);
+        picked.extend(tried.into_iter().find(|tried| tried.gain >= MOST_OF_IT * best));
     }
-    picked.sort_by(|one, other| one.1.total_cmp(&other.1));
+    picked.sort_by(|one, other| one.badness.total_cmp(&other.badness));
     let mut titles = rustc_hash::FxHashSet::default();
     Ok(picked
         .into_iter()
-        .map(|(.., proposal)| proposal)
+        .map(|tried| tried.proposal)
         .filter(|proposal| titles.insert(proposal.title.clone()))
         .collect())
 }
