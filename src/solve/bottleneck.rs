@@ -1,8 +1,8 @@
 //! Names the part that limits throughput, as opposed to one that is only held up by it.
 
-use super::Solution;
 use super::capacity::{heaviest, top_rate};
 use super::figures::value;
+use super::{Solution, reach};
 use crate::network::{Network, NodeKind, Part, Traffic};
 use rustc_hash::FxHashSet;
 
@@ -106,16 +106,11 @@ impl Judge<'_> {
             network.nodes.iter().enumerate().filter(inside).flat_map(|(_, node)| node.visits.clone()).collect();
         let mut reached: FxHashSet<usize> = own.iter().copied().collect();
 
-        let mut in_calls = FxHashSet::default();
-        let mut pending: Vec<usize> =
-            own.iter().flat_map(|visit| &network.visits[*visit].calls).map(|call| call.to).collect();
-        while let Some(visit) = pending.pop() {
-            if in_calls.insert(visit) {
-                let visit = &network.visits[visit];
-                pending.extend(visit.routes.iter().filter(|route| !route.background).map(|route| route.to));
-                pending.extend(visit.calls.iter().map(|call| call.to));
-            }
-        }
+        let callees = |visit: usize| network.visits[visit].calls.iter().map(|call| call.to);
+        let in_calls = reach::from(own.iter().copied().flat_map(callees), |visit| {
+            let awaited = network.visits[visit].routes.iter().filter(|route| !route.background);
+            awaited.map(|route| route.to).chain(callees(visit))
+        });
 
         let mut pending = own;
         while let Some(visit) = pending.pop() {

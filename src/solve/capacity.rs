@@ -3,6 +3,7 @@
 use super::figures::Figure;
 use super::{Engine, Outcome, Solution};
 use crate::network::{Component, Network, Part, Traffic};
+use std::ops::ControlFlow;
 
 /// A load this close to 1 is 1, but for rounding.
 pub const FULL: f64 = 1.0 - 1e-12;
@@ -46,6 +47,16 @@ pub fn heaviest<T>(loads: impl IntoIterator<Item = (T, f64)>) -> Option<(T, f64)
         .into_iter()
         .filter(|(_, load)| *load > 0.0)
         .reduce(|best, next| if next.1 > best.1 * (1.0 + 1e-12) { next } else { best })
+}
+
+/// For a design in which nothing holds anything up: by what factor its load could rise, or else the answer.
+pub fn headroom(network: &Network, traffic: &Traffic) -> ControlFlow<Solution, Option<Figure>> {
+    let heaviest = heaviest(offered_loads(network, traffic));
+    let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));
+    match heaviest {
+        Some((part, FULL..)) => ControlFlow::Break(overloaded(network, traffic, Engine::Capacity, Some(part), factor)),
+        _ => ControlFlow::Continue(factor),
+    }
 }
 
 /// The answer for a design in which a queue grows for ever: no means, only what is asked of each part.

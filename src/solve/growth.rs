@@ -1,7 +1,10 @@
 //! Whether a queue can grow for ever, as far as that can be told without running the model.
 
 use super::capacity::{heaviest, offered_loads};
-use crate::network::{Network, NodeKind, Part, Population, Routing, Scheduling, Split, Traffic, WhenBlocked, WhenFull};
+use super::{features, reach};
+use crate::network::{
+    Blocking, Network, NodeKind, Part, Population, Scheduling, Split, Traffic, WhenBlocked, WhenFull,
+};
 use crate::quantity::Law;
 use petgraph::algo::{is_cyclic_directed, kosaraju_scc};
 use rustc_hash::FxHashSet;
@@ -50,14 +53,11 @@ pub fn has_endless_background(network: &Network, traffic: &Traffic) -> bool {
             .map(|route| route.to)
             .collect::<Vec<_>>()
     };
-    let mut pending: Vec<usize> = forks.iter().flat_map(unawaited).collect();
-    let mut reached: FxHashSet<usize> = pending.iter().copied().collect();
-    while let Some(visit) = pending.pop().map(|visit| &network.visits[visit]) {
-        let next = visit.routes.iter().map(|route| route.to).chain(visit.calls.iter().map(|call| call.to));
-        pending.extend(next.filter(|to| {
-            !matches!(network.node_of(*to).kind, NodeKind::Users | NodeKind::Join) && reached.insert(*to)
-        }));
-    }
+    let reached = reach::from(forks.iter().flat_map(unawaited), |visit| {
+        let visit = &network.visits[visit];
+        let next = reach::onward(visit).chain(visit.calls.iter().map(|call| call.to));
+        next.filter(|to| !matches!(network.node_of(*to).kind, NodeKind::Users | NodeKind::Join))
+    });
     let plain_forks = forks.into_iter().filter(|fork| network.node_of(*fork).pools.is_empty());
     !reached.is_empty() && can_pile_up(network, &reached.into_iter().chain(plain_forks).collect::<Vec<_>>())
 }
@@ -143,14 +143,9 @@ pub fn carries_all_load(network: &Network) -> bool {
 
 /// Whether the share of each way is the same in every state.
 pub fn has_fixed_routes(network: &Network) -> bool {
-    let by_state = |visit: &crate::network::Visit| {
-        let node = &network.nodes[visit.node];
-        let redraws =
-            node.component().is_some_and(|component| component.blocking == crate::network::Blocking::RepeatRandom);
-        (visit.routes.len() > 1 && (node.routing == Routing::Shortest || node.buffer().is_some()))
-            || (redraws && can_block(network))
-    };
-    !network.visits.iter().any(by_state)
+    let redraws = network.components().any(|(_, component)| component.blocking == Blocking::RepeatRandom);
+    let is_redrawn = redraws && can_block(network);
+    !is_redrawn && !network.visits.iter().any(|visit| features::chooses_by_state(network, visit))
 }
 
 /// Whether loads below 1 are sure to be stable. In a loop, some orders of service starve a server although
@@ -199,10 +194,8 @@ pub fn may_deadlock(network: &Network) -> bool {
 /// Whether nothing is left to chance, in which case a load of exactly 1 need not make a queue grow.
 pub fn is_clockwork(network: &Network) -> bool {
     network.visits.iter().all(|visit| {
-        let chooses =
-            visit.routes.len() > 1 && visit.split.is_none() && network.nodes[visit.node].routing == Routing::Random;
         matches!(visit.time, None | Some(Law::Fixed(_)))
-            && !chooses
+            && !features::chooses_by_chance(network, visit)
             && visit.calls.iter().all(|call| call.times.fract() == 0.0)
     })
 }
@@ -221,9 +214,7 @@ pub fn bounded_jobs(network: &Network) -> f64 {
 
 /// The mean number of open jobs under way if none ever waited.
 pub fn jobs_in_flight(network: &Network, traffic: &Traffic) -> f64 {
-    let under_way =
-        (0..network.visits.len()).filter(|visit| !matches!(network.node_of(*visit).kind, NodeKind::Source(_)));
-    under_way.map(|visit| traffic.open_flow(visit) * network.visits[visit].mean_time()).sum()
+    features::own_times(network).into_iter().enumerate().map(|(visit, time)| traffic.open_flow(visit) * time).sum()
 }
 
 /// A first guess at the load of each part, counting the time that replicas and places are held without waits.
@@ -251,15 +242,7 @@ pub fn free_delays(network: &Network, traffic: &Traffic) -> Vec<usize> {
     if !carries_all_load(network) || network.has_forks() || !has_fixed_routes(network) {
         return Vec::new();
     }
-    let calls =
-        |visit: usize| network.visits[visit].calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
-    let mut pending: Vec<usize> = (0..network.visits.len()).flat_map(calls).collect();
-    let mut in_calls = FxHashSet::default();
-    while let Some(visit) = pending.pop() {
-        if in_calls.insert(visit) {
-            pending.extend(network.visits[visit].routes.iter().map(|route| route.to));
-        }
-    }
+    let in_calls = reach::called_from(network, 0..network.visits.len());
     let is_free = |visit: &usize| {
         let node = network.node_of(*visit);
         let is_open = traffic.most_requests(&[*visit]).is_none()

@@ -1,7 +1,7 @@
 //! Works out every mean from each chain's throughput and its time per visit, by Little's law.
 
 use super::figures::{ClassResult, Figure, NodeResult, WorkloadResult, value};
-use super::{Engine, Outcome, Solution};
+use super::{Engine, Outcome, Solution, features};
 use crate::network::{Network, NodeKind, Traffic};
 
 pub struct ChainMeans {
@@ -20,7 +20,7 @@ pub fn assemble(
     let mut solution = Solution::blank(network, engine, Outcome::Stable);
     let mut flow = vec![0.0; network.visits.len()];
     let (mut jobs, mut calling) = (flow.clone(), flow.clone());
-    let has_calls = network.visits.iter().any(|visit| !visit.calls.is_empty());
+    let has_calls = features::has_calls(network);
     for (chain, means) in traffic.chains.iter().zip(chains) {
         let onward = if has_calls { traffic.totals_from(&means.stays) } else { Vec::new() };
         let mut response_time = 0.0;

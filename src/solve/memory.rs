@@ -1,10 +1,11 @@
 //! Designs that never forget how they started, so that a steady state does not tell the whole story.
 
 use super::Remark;
-use crate::network::{Chain, Network, NodeKind, Part, Population, Routing, Scheduling, Traffic};
+use super::features::chooses_by_chance;
+use crate::network::{Chain, Network, NodeKind, Part, Population, Scheduling, Traffic, Visit};
 use crate::quantity::Law;
 
-fn round<'a>(network: &'a Network, chain: &'a Chain) -> impl Iterator<Item = &'a crate::network::Visit> + Clone {
+fn round<'a>(network: &'a Network, chain: &'a Chain) -> impl Iterator<Item = &'a Visit> + Clone {
     network.visits.iter().zip(&chain.visits).filter(|(_, count)| **count > 0.0).map(|(visit, _)| visit)
 }
 
@@ -24,7 +25,7 @@ pub fn starvation(network: &Network, traffic: &Traffic) -> Option<Remark> {
     let mut closed = traffic.chains.iter().filter(|chain| matches!(chain.population, Population::Closed { jobs: 1.. }));
     closed.find_map(|chain| {
         let mut visits = round(network, chain);
-        let mixes = |visit: &crate::network::Visit| {
+        let mixes = |visit: &Visit| {
             let shares = scheduling(network, visit.node).is_some_and(|(_, order)| order == Scheduling::Sharing);
             visit.mean_time() > 0.0
                 && (shares || matches!(network.nodes[visit.node].kind, NodeKind::Users | NodeKind::Delay))
@@ -44,11 +45,8 @@ pub fn starvation(network: &Network, traffic: &Traffic) -> Option<Remark> {
 
 /// Several users whose round leaves nothing to chance keep whatever rhythm they start in.
 pub fn rhythm(network: &Network, traffic: &Traffic) -> Option<Remark> {
-    let is_fixed = |visit: &crate::network::Visit| {
-        let chooses =
-            visit.routes.len() > 1 && visit.split.is_none() && network.nodes[visit.node].routing == Routing::Random;
-        matches!(visit.time, None | Some(Law::Fixed(_))) && !chooses
-    };
+    let is_fixed =
+        |visit: &Visit| matches!(visit.time, None | Some(Law::Fixed(_))) && !chooses_by_chance(network, visit);
     let mut crowds = traffic
         .chains
         .iter()

@@ -5,6 +5,7 @@ pub mod bounds;
 mod capacity;
 mod estimate;
 pub mod exponential;
+mod features;
 pub mod figures;
 pub mod fluid;
 mod formula;
@@ -15,6 +16,7 @@ mod means;
 mod memory;
 mod options;
 mod product_form;
+mod reach;
 mod simulation;
 mod solution;
 #[cfg(test)]
@@ -94,8 +96,10 @@ pub fn traffic(network: &Network) -> Result<Traffic, Refusal> {
 
 /// Whether jobs can do no more than queue: nothing is held up or dropped, and every route has its share.
 pub fn is_plain(network: &Network) -> bool {
-    let has_speeds = network.components().any(|(_, component)| !component.speeds.is_empty());
-    !growth::can_block(network) && !growth::can_drop(network) && growth::has_fixed_routes(network) && !has_speeds
+    !growth::can_block(network)
+        && !growth::can_drop(network)
+        && growth::has_fixed_routes(network)
+        && !features::has_speeds(network)
 }
 
 pub fn solve(network: &Network, traffic: &Traffic, options: &Options, watch: &dyn Watch) -> Answer {

@@ -7,15 +7,11 @@ use super::layout::Layout;
 use super::line::all_busy;
 use super::rounds::State;
 use super::waits::BRIM;
-use crate::network::{Network, Routing, Visit};
+use crate::network::Network;
+use crate::solve::features::chooses_by_state;
 
 /// Separate queues keep jobs waiting longer than one shared queue, by their number to about this power.
 const SEPARATION: f64 = 0.25;
-
-pub fn chooses_by_state(network: &Network, visit: &Visit) -> bool {
-    let node = &network.nodes[visit.node];
-    visit.routes.len() > 1 && (node.buffer().is_some() || node.routing == Routing::Shortest)
-}
 
 /// What a way leads to: replicas, or a host's cores if those are the tighter limit.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! Where jobs go once drops and state-dependent choices are allowed for, and how regular their gaps are.
 
-use super::choices::chooses_by_state;
 use super::layout::{Layout, Room};
 use crate::network::{Network, Node, NodeKind, Route, Routing, Traffic, Visit};
+use crate::solve::features::chooses_by_state;
 
 /// The traffic that requests wait for.
 pub fn paths(network: &Network) -> Option<Traffic> {

@@ -3,8 +3,9 @@
 //! A visit can hold a place in a pool, a replica and a core at once, so each of those is a station.
 
 use crate::network::{Network, NodeKind, Part, Population, Scheduling, Traffic, WhenFull};
+use crate::solve::{features, reach};
 use petgraph::unionfind::UnionFind;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub struct Station {
     pub part: Part,
@@ -30,6 +31,11 @@ pub enum Room {
     Stalling { places: f64 },
 }
 
+impl Room {
+    /// Any number can wait, and none holds up its sender.
+    pub const ENDLESS: Self = Self::Unlimited { places: f64::INFINITY };
+}
+
 pub struct Claim {
     pub chain: usize,
     pub visit: usize,
@@ -49,7 +55,7 @@ pub struct Claim {
 
 impl Station {
     pub fn is_shared(&self) -> bool {
-        matches!(self.scheduling, Scheduling::Sharing | Scheduling::LcfsPreemptive | Scheduling::TimeSliced(_))
+        features::stretches(self.scheduling)
     }
 }
 
@@ -113,19 +119,6 @@ fn landings(network: &Network, visit: usize) -> Vec<Handover> {
     found
 }
 
-/// The visits that the calls of these visits lead to, however deep.
-pub(super) fn called_from(network: &Network, callers: &[usize]) -> FxHashSet<usize> {
-    let calls =
-        |visit: &usize| network.visits[*visit].calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
-    let (mut found, mut pending) = (FxHashSet::default(), callers.iter().flat_map(calls).collect::<Vec<_>>());
-    while let Some(visit) = pending.pop() {
-        if found.insert(visit) {
-            pending.extend(calls(&visit).chain(network.visits[visit].routes.iter().map(|route| route.to)));
-        }
-    }
-    found
-}
-
 impl Layout {
     /// `paths` leaves background work out.
     pub fn new(network: &Network, traffic: &Traffic, paths: &Traffic) -> Self {
@@ -149,7 +142,7 @@ impl Layout {
                 layout.stations[station].room = Room::Losing { places: 0.0, pauses: false };
             }
             let members = network.visits_in(index);
-            let called = called_from(network, &members);
+            let called = reach::called_from(network, members.iter().copied());
             layout.insides.push(members.into_iter().filter(|visit| !called.contains(visit)).collect());
         }
         // The components that take the same jobs from a buffer are one station.
@@ -195,13 +188,12 @@ impl Layout {
     }
 
     fn add_station(&mut self, part: Part, servers: f64, scheduling: Scheduling) -> usize {
-        let room = Room::Unlimited { places: f64::INFINITY };
         self.stations.push(Station {
             part,
             servers,
             scheduling,
             speeds: Vec::new(),
-            room,
+            room: Room::ENDLESS,
             claims: Vec::new(),
             levels: Vec::new(),
         });
@@ -282,7 +274,7 @@ impl Layout {
         for stay in stays.iter_mut().filter(|stay| network.node_of(stay.visit).component().is_some()) {
             let can_refuse = |handover: &Handover| match self.stations[self.claims[handover.to].station].room {
                 Room::Losing { .. } => handover.sync || !self.claims[handover.to].can_be_lost,
-                room => handover.sync || room != Room::Unlimited { places: f64::INFINITY },
+                room => handover.sync || room != Room::ENDLESS,
             };
             let handovers = ahead[stay.visit]
                 .iter()

@@ -150,10 +150,7 @@ fn notes(network: &Network, solver: &Solver, state: &State) -> Vec<Remark> {
             solver.layout.claims.iter().any(|claim| !claim.gates.is_empty()),
             "a thread or a place in a pool is held for the mean time of all that it waits for",
         ),
-        (
-            stations().any(|station| station.room != Room::Unlimited { places: f64::INFINITY }),
-            "buffers fill up independently",
-        ),
+        (stations().any(|station| station.room != Room::ENDLESS), "buffers fill up independently"),
         (!growth::has_fixed_routes(network), "faster takers get more of the jobs as the load rises"),
         (network.has_forks(), "parallel branches are nearly independent"),
     ];

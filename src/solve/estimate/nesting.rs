@@ -2,6 +2,7 @@
 
 use super::layout::{Layout, Room};
 use crate::network::{Network, NodeKind, Traffic};
+use crate::solve::reach;
 
 /// The stations as a tree. Only a design in which all that claim a station hold the same others has one.
 pub struct Nesting {
@@ -21,9 +22,8 @@ fn learn<T: PartialEq>(known: &mut Option<T>, fact: T) -> Option<bool> {
 
 impl Nesting {
     pub fn of(network: &Network, traffic: &Traffic, layout: &Layout) -> Option<Self> {
-        let is_endless = |room| room == Room::Unlimited { places: f64::INFINITY };
         let hands_over = layout.stays.iter().flatten().any(|stay| !stay.handovers.is_empty());
-        (layout.stations.iter().all(|station| is_endless(station.room)) && !hands_over && !network.has_forks())
+        (layout.stations.iter().all(|station| station.room == Room::ENDLESS) && !hands_over && !network.has_forks())
             .then_some(())?;
         let (mut parents, mut workplaces) = (vec![None; layout.stations.len()], vec![None; network.visits.len()]);
         // For each visit, what its callers hold, outermost first.
@@ -51,9 +51,8 @@ impl Nesting {
                 learn(&mut parents[host], held.last().copied())?;
             }
             workplaces[index] = host.or(held.last().copied());
-            pending.extend(visit.routes.iter().map(|route| (route.to, around.clone())));
-            let callees = visit.calls.iter().flat_map(|call| std::iter::once(call.to).chain(call.reply));
-            pending.extend(callees.map(|callee| (callee, held.clone())));
+            pending.extend(reach::onward(visit).map(|next| (next, around.clone())));
+            pending.extend(reach::callees(visit).map(|callee| (callee, held.clone())));
         }
         Some(Self { parents: parents.into_iter().map(Option::flatten).collect(), workplaces })
     }

@@ -1,7 +1,8 @@
 //! How many jobs can wait at each station, and what becomes of the rest.
 
-use super::layout::{Handover, Layout, Room, called_from};
+use super::layout::{Handover, Layout, Room};
 use crate::network::{Blocking, Network, NodeKind, Part, WhenBlocked, WhenFull};
+use crate::solve::reach;
 
 impl Layout {
     pub(super) fn set_rooms(&mut self, network: &Network, ahead: &[Vec<Handover>]) {
@@ -14,7 +15,7 @@ impl Layout {
                     .for_each(|(station, sync)| senders[station].push((visit.node, sync)));
             }
         }
-        let called = called_from(network, &(0..network.visits.len()).collect::<Vec<_>>());
+        let called = reach::called_from(network, 0..network.visits.len());
         for (station, mut senders) in self.stations.iter_mut().zip(senders) {
             let Part::Node(node) = station.part else { continue };
             senders.sort_unstable();

@@ -76,7 +76,7 @@ impl<'a> Solver<'a> {
         let moments = |law: &Law| {
             [law.mean(), if law.mean() > 0.0 { (law.mean_square() / law.mean().powi(2) - 1.0).max(0.0) } else { 0.0 }]
         };
-        let is_nested = network.has_forks() || network.visits.iter().any(|visit| !visit.calls.is_empty());
+        let is_nested = network.has_forks() || crate::solve::features::has_calls(network);
         let is_simple = layout.stations.iter().all(|station| station.servers == 1.0 && station.levels.len() <= 1)
             && crate::solve::is_plain(network);
         Some(Self {

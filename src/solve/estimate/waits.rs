@@ -222,7 +222,7 @@ impl Waits<'_> {
     /// Cuts the waits down to what a line of limited length allows.
     fn limit(&self, index: usize, state: &mut StationState, waits: &mut [f64], flow: f64, line: impl Fn(f64) -> Line) {
         let station = &self.layout.stations[index];
-        if station.room == (Room::Unlimited { places: f64::INFINITY }) {
+        if station.room == Room::ENDLESS {
             return;
         }
         let unlimited = station.claims.iter().map(|claim| self.claims[*claim].flow * waits[*claim]).sum::<f64>();

@@ -4,10 +4,10 @@ mod transient;
 
 pub use transient::transient;
 
-use super::figures::Figure;
 use super::means::{self, ChainMeans};
-use super::{Answer, Concern, Engine, FULL, Remark, bottleneck, capacity};
-use crate::network::{Centre, Network, NodeKind, Part, Population, Scheduling, Traffic};
+use super::{Answer, Concern, Engine, FULL, Remark, bottleneck, capacity, features};
+use crate::network::{Centre, Network, Part, Population, Scheduling, Traffic};
+use std::ops::ControlFlow;
 
 pub const ASSUMPTION: &str = "In the fluid limit, jobs wait only where all replicas are always busy. Real response times are \
     longer, and by much unless there are many replicas or the design is saturated.";
@@ -20,7 +20,7 @@ pub fn obstacle(network: &Network, traffic: &Traffic) -> Option<Remark> {
 }
 
 fn is_shared(network: &Network, centre: &Centre) -> bool {
-    matches!(network.scheduling(centre), Scheduling::Sharing | Scheduling::LcfsPreemptive | Scheduling::TimeSliced(_))
+    features::stretches(network.scheduling(centre))
 }
 
 fn ranks(network: &Network, centre: &Centre) -> bool {
@@ -35,15 +35,11 @@ fn decline(obstacle: Remark) -> super::Refusal {
 
 pub(super) fn solve(network: &Network, traffic: &Traffic) -> Answer {
     obstacle(network, traffic).map(decline).map_or(Ok(()), Err)?;
-    let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic));
-    let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));
-    if let Some((part, FULL..)) = heaviest {
-        return Ok(capacity::overloaded(network, traffic, Engine::Capacity, Some(part), factor));
-    }
-    let is_source = |visit| matches!(network.node_of(visit).kind, NodeKind::Source(_));
-    let times: Vec<f64> = (0..network.visits.len())
-        .map(|visit| if is_source(visit) { 0.0 } else { network.visits[visit].mean_time() })
-        .collect();
+    let factor = match capacity::headroom(network, traffic) {
+        ControlFlow::Continue(factor) => factor,
+        ControlFlow::Break(overloaded) => return Ok(overloaded),
+    };
+    let times = features::own_times(network);
     let demand =
         |counts: &[f64], centre: &Centre| centre.visits.iter().map(|visit| counts[*visit] * times[*visit]).sum::<f64>();
     let centres = network.centres();

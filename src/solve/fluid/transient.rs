@@ -3,7 +3,7 @@
 use super::{decline, obstacle};
 use crate::network::{Network, NodeKind, Part, Population, Traffic};
 use crate::quantity::Law;
-use crate::solve::{FULL, Refusal, Remark, Watch, capacity};
+use crate::solve::{FULL, Refusal, Remark, Watch, capacity, features};
 use std::collections::BTreeMap;
 
 const MOST_STAGES: u32 = 20;
@@ -207,14 +207,8 @@ pub fn transient(network: &Network, traffic: &Traffic, watch: &dyn Watch) -> Res
         .map(|stage| stage.rate)
         .reduce(f64::max)
         .ok_or_else(|| Remark::general("Nothing takes any time."))?;
-    let length = |counts: &[f64]| {
-        let timed = network
-            .visits
-            .iter()
-            .zip(counts)
-            .filter(|(visit, _)| !matches!(network.nodes[visit.node].kind, NodeKind::Source(_)));
-        timed.map(|(visit, count)| count * visit.mean_time()).sum::<f64>()
-    };
+    let times = features::own_times(network);
+    let length = |counts: &[f64]| counts.iter().zip(&times).map(|(count, time)| count * time).sum::<f64>();
     let request = traffic.chains.iter().map(|chain| length(&chain.visits)).fold(1.0 / fastest, f64::max);
     let is_overloaded = capacity::offered_loads(network, traffic).iter().any(|(_, load)| *load >= FULL);
     let step = 0.1 / fastest;

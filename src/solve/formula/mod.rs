@@ -9,7 +9,7 @@ mod single;
 use super::figures::{ClassResult, Figure, NodeResult, listed, value};
 use super::growth::Limit;
 use super::product_form::{self, waiting_lengths};
-use super::{Engine, Question, Refusal, Solution, bottleneck, capacity};
+use super::{Engine, Question, Refusal, Solution, bottleneck, capacity, features, reach};
 use crate::network::{Component, Network, NodeKind, Scheduling, Traffic, WhenBlocked, WhenFull};
 use crate::quantity::Law;
 use rustc_hash::FxHashSet;
@@ -42,6 +42,11 @@ struct Terminal<'a> {
 /// Absent if the formulas do not cover the model.
 pub fn solve(question: Question) -> Result<Option<Solution>, Refusal> {
     let Question { network, traffic, .. } = question;
+    let has_sync = network.visits.iter().flat_map(|visit| &visit.routes).any(|route| route.sync);
+    // With calls, a job could come to a queue twice, or go on to another, by a way that routes do not show.
+    if features::has_calls(network) || has_sync || !network.initial.is_empty() {
+        return Ok(None);
+    }
     let terminals: Vec<Terminal> =
         network.components().filter_map(|(node, component)| terminal(network, traffic, node, component)).collect();
     if terminals.is_empty() {
@@ -84,19 +89,18 @@ pub fn solve(question: Question) -> Result<Option<Solution>, Refusal> {
     Ok(Some(solution))
 }
 
-/// The visits that a job can come to after these, or before them.
-fn beyond(network: &Network, visits: &[usize], forwards: bool) -> FxHashSet<usize> {
-    let (mut found, mut pending) = (FxHashSet::default(), visits.to_vec());
-    while let Some(visit) = pending.pop() {
-        let next: Vec<usize> = match forwards {
-            true => network.visits[visit].routes.iter().map(|route| route.to).collect(),
-            false => (0..network.visits.len())
-                .filter(|from| network.visits[*from].routes.iter().any(|route| route.to == visit))
-                .collect(),
-        };
-        pending.extend(next.into_iter().filter(|next| found.insert(*next)));
-    }
-    found
+/// The visits that a job can come to after these.
+fn after(network: &Network, visits: &[usize]) -> FxHashSet<usize> {
+    let next = |visit: usize| reach::onward(&network.visits[visit]);
+    reach::from(visits.iter().copied().flat_map(next), next)
+}
+
+/// The visits that a job can have made before these.
+fn before(network: &Network, visits: &[usize]) -> FxHashSet<usize> {
+    let senders = |visit: usize| {
+        (0..network.visits.len()).filter(move |from| reach::onward(&network.visits[*from]).any(|to| to == visit))
+    };
+    reach::from(visits.iter().copied().flat_map(senders), senders)
 }
 
 fn terminal<'a>(
@@ -113,24 +117,13 @@ fn terminal<'a>(
         matches!(chain.population, crate::network::Population::Open { .. })
             || visits.iter().all(|visit| chain.visits[*visit] == 0.0)
     });
-    // With calls, a job could come here twice, or go on to queue elsewhere, by a way that routes do not show.
-    let has_calls = network.visits.iter().any(|visit| !visit.calls.is_empty());
-    if !is_plain
-        || !is_open
-        || has_calls
-        || !network.initial.is_empty()
-        || network.visits.iter().flat_map(|visit| &visit.routes).any(|route| route.sync)
-    {
+    if !is_plain || !is_open {
         return None;
     }
-    let kinds = |forwards: bool| {
-        beyond(network, visits, forwards)
-            .into_iter()
-            .map(|visit| (network.visits[visit].node, &network.node_of(visit).kind))
-    };
-    if !kinds(true).all(|(_, kind)| matches!(kind, NodeKind::Delay | NodeKind::Router | NodeKind::Sink)) {
-        return None;
-    }
+    let later = after(network, visits);
+    let is_passage =
+        |visit: &usize| matches!(network.node_of(*visit).kind, NodeKind::Delay | NodeKind::Router | NodeKind::Sink);
+    later.iter().all(is_passage).then_some(())?;
     let class = |visit: &usize| {
         Some(Arrivals {
             visit: *visit,
@@ -147,14 +140,14 @@ fn terminal<'a>(
         Some(index) => {
             // A dropped job must have spent no time, and a job that is not dropped none after this.
             let (buffer, own) = (network.nodes[index].buffer()?, &network.nodes[index].visits);
-            let direct = |(node, kind): (usize, &NodeKind)| match kind {
+            let direct = |visit: &usize| match &network.node_of(*visit).kind {
                 NodeKind::Source(when_blocked) => {
                     *when_blocked == WhenBlocked::Drop || buffer.when_full == WhenFull::Drop
                 }
-                kind => node == index || matches!(kind, NodeKind::Router | NodeKind::Sink),
+                kind => network.visits[*visit].node == index || matches!(kind, NodeKind::Router | NodeKind::Sink),
             };
             let by_class = own.iter().any(|visit| network.visits[*visit].places.is_some());
-            (!by_class && kinds(false).chain(kinds(true)).all(direct)).then_some(())?;
+            (!by_class && before(network, visits).union(&later).all(direct)).then_some(())?;
             limited::solve(&classes, component.scheduling, servers, buffer.capacity? as usize)?
         }
     };

@@ -91,6 +91,10 @@ impl Ledger {
             .chain(workloads)
     }
 
+    pub fn sum(&self, entries: impl IntoIterator<Item = Entry>) -> Sum {
+        entries.into_iter().map(|entry| (self.at(entry), 1.0)).collect()
+    }
+
     #[inline(always)]
     pub fn at(&self, entry: Entry) -> usize {
         match entry {
@@ -149,12 +153,8 @@ pub fn solution(plan: &Plan, estimator: &impl Estimator, engine: Engine) -> Solu
 }
 
 impl<E: Estimator> Reader<'_, E> {
-    fn sum(&self, entries: impl IntoIterator<Item = Entry>) -> Sum {
-        entries.into_iter().map(|entry| (self.ledger.at(entry), 1.0)).collect()
-    }
-
     fn mean(&self, sum: &Sum) -> Option<Figure> {
-        self.estimator.ratio(sum, &self.sum([Entry::Time]))
+        self.estimator.ratio(sum, &self.ledger.sum([Entry::Time]))
     }
 
     fn fraction(&self, sum: Sum, whole: u32) -> Option<Figure> {
@@ -163,23 +163,23 @@ impl<E: Estimator> Reader<'_, E> {
     }
 
     fn level(&self, server: Index, level: Level, whole: u32) -> Option<Figure> {
-        self.fraction(self.sum([Entry::Level { server, level }]), whole)
+        self.fraction(self.ledger.sum([Entry::Level { server, level }]), whole)
     }
 
     fn workload(&self, workload: Index) -> WorkloadResult {
-        let finished = self.sum([Entry::Finished { workload }]);
+        let finished = self.ledger.sum([Entry::Finished { workload }]);
         WorkloadResult {
             throughput: self.mean(&finished),
-            response_time: self.estimator.ratio(&self.sum([Entry::Response { workload }]), &finished),
-            loss_rate: self.mean(&self.sum([Entry::Lost { workload }])),
+            response_time: self.estimator.ratio(&self.ledger.sum([Entry::Response { workload }]), &finished),
+            loss_rate: self.mean(&self.ledger.sum([Entry::Lost { workload }])),
             ..WorkloadResult::default()
         }
     }
 
     fn flow(&self, visits: &[usize], extra_jobs: Sum) -> ClassResult {
         let stops = || visits.iter().map(|visit| *visit as Index);
-        let jobs = [self.sum(stops().map(|stop| Entry::Jobs { stop })), extra_jobs].concat();
-        self.flow_of(&self.sum(stops().map(|stop| Entry::Count(Tally::Visit { stop }))), &jobs)
+        let jobs = [self.ledger.sum(stops().map(|stop| Entry::Jobs { stop })), extra_jobs].concat();
+        self.flow_of(&self.ledger.sum(stops().map(|stop| Entry::Count(Tally::Visit { stop }))), &jobs)
     }
 
     fn flow_of(&self, visits: &Sum, jobs: &Sum) -> ClassResult {
@@ -192,7 +192,7 @@ impl<E: Estimator> Reader<'_, E> {
 
     fn site(&self, flow: ClassResult, site: Index) -> NodeResult {
         let ClassResult { throughput, jobs, response_time } = flow;
-        let loss_rate = self.mean(&self.sum([Entry::Count(Tally::TurnedAway { site })]));
+        let loss_rate = self.mean(&self.ledger.sum([Entry::Count(Tally::TurnedAway { site })]));
         NodeResult {
             throughput,
             jobs,
@@ -267,10 +267,12 @@ impl<E: Estimator> Reader<'_, E> {
 
     fn pool(&self, pool: Index) -> NodeResult {
         let stop = self.plan.outside(pool);
-        let flow =
-            self.flow_of(&self.sum([Entry::Count(Tally::Admission { pool })]), &self.sum([Entry::Jobs { stop }]));
+        let flow = self.flow_of(
+            &self.ledger.sum([Entry::Count(Tally::Admission { pool })]),
+            &self.ledger.sum([Entry::Jobs { stop }]),
+        );
         let utilization =
-            self.fraction(self.sum([Entry::Admitted { pool }]), self.plan.network.pools[pool as usize].limit);
+            self.fraction(self.ledger.sum([Entry::Admitted { pool }]), self.plan.network.pools[pool as usize].limit);
         NodeResult { utilization, ..self.site(flow, self.plan.stops[stop].site) }
     }
 }

@@ -173,15 +173,15 @@ impl<'a, D: Driver> Machine<'a, D> {
 
     /// A request of an open workload arrives now, whatever its source's clock says.
     pub fn inject(&mut self, workload: Index) {
-        let job = self.create(Status {
-            stop: self.plan.start_of(workload),
-            workload,
-            role: Role::Request,
-            ..Job::BLANK.status
-        });
+        let job = self.create_request(workload);
         self.make_request(job);
         self.depart(job);
         self.settle();
+    }
+
+    #[inline(always)]
+    fn create_request(&mut self, workload: Index) -> JobId {
+        self.create(Status { stop: self.plan.start_of(workload), workload, role: Role::Request, ..Job::BLANK.status })
     }
 
     #[inline]
@@ -193,12 +193,7 @@ impl<'a, D: Driver> Machine<'a, D> {
     /// Starts a user's thinking, or a source's gap.
     #[inline]
     fn prepare_request(&mut self, workload: Index) {
-        let job = self.create(Status {
-            stop: self.plan.start_of(workload),
-            workload,
-            role: Role::Request,
-            ..Job::BLANK.status
-        });
+        let job = self.create_request(workload);
         self.start_timer(job);
     }
 

@@ -17,13 +17,16 @@ use super::machine::deadlock::Deadlock;
 use super::machine::ledger;
 use super::machine::plan::{Plan, UNLIMITED};
 use super::machine::table::Table;
-use super::{Answer, Effort, Engine, Question, Refusal, Remark, Solution, Wanted, Watch, bottleneck, capacity};
+use super::{
+    Answer, Effort, Engine, Question, Refusal, Remark, Solution, Wanted, Watch, bottleneck, capacity, features,
+};
 use crate::network::Population;
 use crate::quantity::print;
 pub use chain::Chain as Transitions;
 use explorer::{Bound, Explorer};
 use phases::PhaseType;
 use rewards::Rewards;
+use stationary::Home;
 use std::cell::Cell;
 
 /// An open model is cut off where the chance of being there, times the square of the jobs there, is below this share of the mean jobs.
@@ -135,7 +138,7 @@ pub fn solve(question: Question) -> Answer {
 pub fn long_run(chain: &Transitions, watch: &dyn Watch) -> Result<Vec<f64>, Refusal> {
     let budget = Budget::new(Effort::Utmost, watch);
     let reversed = chain.reversed();
-    let (home, is_only_fate) = stationary::home(chain, &reversed);
+    let Home { state: home, is_only_fate } = stationary::home(chain, &reversed);
     if !is_only_fate {
         return Err(Remark::general(SEVERAL_FATES).into());
     }
@@ -165,10 +168,7 @@ impl<'a> Builder<'a> {
             )
             .into());
         }
-        let has_sources = network
-            .workloads
-            .iter()
-            .any(|workload| matches!(workload.population, Population::Open { rate } if rate > 0.0));
+        let has_sources = features::has_sources(network);
         if has_sources && wanted == Wanted::Averages {
             // The saturated chains are no use if the one that gives the averages is too large.
             self.expect_states(Bound::AtMost(self.bounded_room().min(MOST_ROOM_AT_FIRST) + 1))?;
@@ -287,7 +287,7 @@ impl<'a> Builder<'a> {
         let mut explorer = Explorer::new(self.plan, self.times, bound);
         let (chain, journal) = explorer.build(&self.budget)?;
         let reversed = chain.reversed();
-        let (home, is_only_fate) = stationary::home(&chain, &reversed);
+        let Home { state: home, is_only_fate } = stationary::home(&chain, &reversed);
         explorer.check_deadlock(home)?;
         if !is_only_fate {
             (0..chain.len()).try_for_each(|state| {

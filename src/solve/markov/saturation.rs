@@ -33,8 +33,7 @@ pub fn find(builder: &Builder) -> Result<Option<Saturation>, Stop> {
     if !at_random || !growth::carries_all_load(network) || growth::has_endless_background(network, traffic) {
         return Ok(None);
     }
-    let offered: f64 =
-        sources().map(|(_, source)| if let Population::Open { rate } = source.population { rate } else { 0.0 }).sum();
+    let offered: f64 = sources().filter_map(|(_, source)| source.population.rate()).sum();
     let throughput = |solution: &Solution| {
         sources().map(|(workload, _)| value(solution.workloads[workload].throughput)).sum::<f64>()
     };

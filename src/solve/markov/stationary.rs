@@ -14,8 +14,14 @@ const DISAGREEMENT: f64 = 1e-10;
 const DAMPING: f64 = 0.02;
 const BETWEEN_CHECKS: usize = 16;
 
-/// A state that the chain keeps coming back to, and whether it does so from everywhere.
-pub fn home(chain: &Chain, reversed: &Chain) -> (usize, bool) {
+/// A state that the chain keeps coming back to.
+pub struct Home {
+    pub state: usize,
+    /// It does so from everywhere.
+    pub is_only_fate: bool,
+}
+
+pub fn home(chain: &Chain, reversed: &Chain) -> Home {
     // Searching backwards from one unmarked state after another, the last start leads to nothing new.
     let (mut marked, mut home) = (vec![false; chain.len()], 0);
     for state in 0..chain.len() {
@@ -26,7 +32,7 @@ pub fn home(chain: &Chain, reversed: &Chain) -> (usize, bool) {
     }
     marked.fill(false);
     reversed.flood(home, &mut marked);
-    (home, marked.iter().all(|marked| *marked))
+    Home { state: home, is_only_fate: marked.iter().all(|marked| *marked) }
 }
 
 /// Where a long walk ends: likely enough that no other state's chance is beyond floats relative to it.

@@ -12,13 +12,12 @@ pub use queue::{Load, Queue, Rates};
 pub use remainder::{Demand, Remainder};
 pub use stations::Concern;
 
-use super::capacity::{self, FULL};
 use super::figures::{Figure, NodeResult, listed, value};
 use super::means::{self, ChainMeans};
-use super::{Answer, Effort, Engine, Question, Refusal, Solution, bottleneck, estimate};
-use crate::network::{Network, NodeKind, Part, Population};
-
+use super::{Answer, Effort, Engine, Question, Refusal, Solution, bottleneck, capacity, estimate, features};
+use crate::network::{Network, Part, Population};
 use stations::Station;
+use std::ops::ControlFlow;
 
 /// What keeps the network from having product form, if anything does.
 pub fn obstacle(network: &Network, traffic: &crate::network::Traffic, concern: Concern) -> Option<super::Remark> {
@@ -31,19 +30,16 @@ pub fn solve(question: Question) -> Answer {
     // In multiplications and additions.
     let budget = effort.pick([2e7, 1.5e9, 1e11]);
     let stations = stations::find(network, traffic, Concern::Everything)?;
-    let heaviest = capacity::heaviest(capacity::offered_loads(network, traffic));
-    let factor = heaviest.and_then(|(_, load)| Figure::exact(1.0 / load));
-    if let Some((part, FULL..)) = heaviest {
-        return Ok(capacity::overloaded(network, traffic, Engine::Capacity, Some(part), factor));
-    }
+    let factor = match capacity::headroom(network, traffic) {
+        ControlFlow::Continue(factor) => factor,
+        ControlFlow::Break(overloaded) => return Ok(overloaded),
+    };
 
     let mut station_of = vec![None; network.nodes.len()];
     for (index, station) in stations.iter().enumerate() {
         station.components.iter().for_each(|node| station_of[*node] = Some(index));
     }
-    let is_gap = |visit: &&crate::network::Visit| matches!(network.nodes[visit.node].kind, NodeKind::Source(_));
-    let times: Vec<f64> =
-        network.visits.iter().map(|visit| if is_gap(&visit) { 0.0 } else { visit.mean_time() }).collect();
+    let times = features::own_times(network);
     let closed: Vec<(usize, u32)> = traffic
         .chains
         .iter()
@@ -53,26 +49,19 @@ pub fn solve(question: Question) -> Answer {
             _ => None,
         })
         .collect();
-    let load_of = |node: &usize| {
-        let visits = &network.nodes[*node].visits;
+    let load_of = |node: usize| {
+        let visits = &network.nodes[node].visits;
         let demand = |counts: &[f64]| visits.iter().map(|visit| counts[*visit] * times[*visit]).sum();
         Load {
             open: visits.iter().map(|visit| traffic.open_flow(*visit) * times[*visit]).sum(),
             closed: closed.iter().map(|(chain, _)| demand(&traffic.chains[*chain].visits)).collect(),
         }
     };
-    let delays: Vec<Load> =
-        (0..network.nodes.len()).filter(|node| station_of[*node].is_none()).map(|node| load_of(&node)).collect();
+    let delays: Vec<Load> = (0..network.nodes.len()).filter(|node| station_of[*node].is_none()).map(load_of).collect();
     let delay = Load::sum(&delays, closed.len());
     let chains: Vec<Closed> =
         closed.iter().zip(delay.closed).map(|((_, jobs), delay)| Closed { jobs: *jobs as usize, delay }).collect();
-    let queue = |station: &Station| {
-        let tenants: Vec<Load> = station.components.iter().map(load_of).collect();
-        let load = Load::sum(&tenants, closed.len());
-        let shared_host = matches!(station.part, Part::Host(_)) && tenants.len() > 1;
-        Queue { rates: station.rates.clone(), load, tenants: if shared_host { tenants } else { Vec::new() } }
-    };
-    let queues: Vec<Queue> = stations.iter().map(queue).collect();
+    let queues: Vec<Queue> = stations.iter().map(|station| station.queue(load_of, closed.len())).collect();
     let (answer, engine) = match convolution::solve(&chains, &queues, budget, watch) {
         Ok(answer) => (answer, if closed.is_empty() { Engine::ProductForm } else { Engine::Convolution }),
         Err(refusal @ Refusal::Declined(_)) if effort == Effort::Instant => {

@@ -1,6 +1,6 @@
 //! Finds the queues of a network, or the element that keeps it from having product form.
 
-use super::queue::{Rates, ever_present};
+use super::queue::{Load, Queue, Rates, ever_present};
 use crate::network::{Component, Network, NodeKind, Part, Route, Routing, Scheduling, Traffic};
 use crate::quantity::Law;
 use crate::solve::{Remark, growth, memory};
@@ -16,6 +16,15 @@ pub struct Station {
     pub part: Part,
     pub components: Vec<usize>,
     pub rates: Rates,
+}
+
+impl Station {
+    pub fn queue(&self, load_of: impl Fn(usize) -> Load, chains: usize) -> Queue {
+        let tenants: Vec<Load> = self.components.iter().copied().map(load_of).collect();
+        let load = Load::sum(&tenants, chains);
+        let is_shared_host = matches!(self.part, Part::Host(_)) && tenants.len() > 1;
+        Queue { rates: self.rates.clone(), load, tenants: if is_shared_host { tenants } else { Vec::new() } }
+    }
 }
 
 type Allowed<T> = Result<T, Remark>;

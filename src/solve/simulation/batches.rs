@@ -3,7 +3,7 @@
 use super::histogram::Histogram;
 use super::stream::{STREAMS, Stream};
 use crate::solve::figures::Figure;
-use crate::solve::machine::ledger::{Estimator, Sum, evaluate};
+use crate::solve::machine::ledger::{Entry, Estimator, Sum, evaluate};
 use crate::solve::machine::table::Index;
 
 pub const BATCHES: usize = 4;
@@ -43,8 +43,10 @@ impl<'a> Batches<'a> {
         Self { streams, rows: streams.iter().flat_map(split).collect() }
     }
 
-    pub fn sum(&self, sum: &Sum) -> f64 {
-        self.rows.iter().map(|row| evaluate(sum, row)).sum()
+    /// The simulated seconds of all streams together.
+    pub fn time(&self) -> f64 {
+        let place = self.streams[0].machine.driver.ledger.at(Entry::Time);
+        self.rows.iter().map(|row| row[place]).sum()
     }
 
     /// How the ratio differs between the second half of each stream and the first, relative to its size, with the standard error.

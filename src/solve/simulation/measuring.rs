@@ -3,10 +3,10 @@
 use super::batches::Batches;
 use super::settling::{self, LONGEST_WARM_UP};
 use super::stream::{Halt, Length, Purpose, STREAMS, Setup, Stream};
-use crate::network::{NodeKind, Part, Population};
+use crate::network::{Network, NodeKind, Part, Population};
 use crate::quantity::print;
 use crate::solve::figures::{Figure, NodeResult, value};
-use crate::solve::machine::ledger::{self, Entry, Ledger};
+use crate::solve::machine::ledger;
 use crate::solve::machine::table::Index;
 use crate::solve::machine::{Fault, MOST_JOBS};
 use crate::solve::{Engine, Options, Remark, Solution, growth};
@@ -57,8 +57,8 @@ impl Run<'_> {
             None => self.to_precision(&mut streams),
         };
         match outcome {
-            Err(Halt::Fault(Fault::TooManyJobs)) if !self.known_stable && streams[0].backlog().0 > MOST_JOBS / 8 => {
-                Ok(Measured::Growing(streams[0].backlog().1))
+            Err(Halt::Fault(Fault::TooManyJobs)) if !self.known_stable && streams[0].backlog().jobs > MOST_JOBS / 8 => {
+                Ok(Measured::Growing(streams[0].backlog().part))
             }
             outcome => outcome,
         }
@@ -67,7 +67,7 @@ impl Run<'_> {
     fn growing(&self, streams: &[Stream]) -> Option<Measured> {
         let grows = !self.known_stable
             && settling::is_growing(self.setup.plan, streams, growth::bounded_jobs(self.setup.plan.network));
-        grows.then(|| Measured::Growing(streams[0].backlog().1))
+        grows.then(|| Measured::Growing(streams[0].backlog().part))
     }
 
     fn for_events(&self, streams: &mut [Stream], events: u64) -> Result<Measured, Halt> {
@@ -78,13 +78,13 @@ impl Run<'_> {
                 let upto = |row: u64| (own * u128::from(row) / u128::from(rows)) as u64;
                 stream.run(Length::Completions(upto(row) - upto(row - 1)), None, self.setup.watch)?;
                 if row == LONGEST_WARM_UP as u64 {
-                    (0..2).for_each(|_| stream.forget_early_distributions());
+                    stream.forget_warm_up();
                 }
                 Ok(())
             })?;
             self.setup.watch.progress(row as f64 / rows as f64);
         }
-        Ok(self.growing(streams).unwrap_or_else(|| self.conclude(streams, false)))
+        Ok(self.growing(streams).unwrap_or_else(|| self.conclude(streams)))
     }
 
     fn to_precision(&self, streams: &mut [Stream]) -> Result<Measured, Halt> {
@@ -99,7 +99,7 @@ impl Run<'_> {
             self.setup.advance(streams, |_, stream| {
                 (0..ROWS_A_ROUND).try_for_each(|_| stream.run(Length::Completions(length), None, self.setup.watch))?;
                 if stream.rows.len() == LONGEST_WARM_UP {
-                    (0..2).for_each(|_| stream.forget_early_distributions());
+                    stream.forget_warm_up();
                 }
                 Ok(())
             })?;
@@ -123,7 +123,7 @@ impl Run<'_> {
             let fewest = FEWEST_COMPLETIONS.max(FEWEST_ROUNDS * STREAMS as u64 * plan.network.closed_jobs());
             let long_enough = completions >= fewest || completions == 0 || events >= cap;
             if events as f64 >= needed && long_enough {
-                return Ok(self.conclude(streams, true));
+                return Ok(self.conclude(streams));
             }
             progress = progress.max((events as f64 / needed).min(0.99));
             self.setup.watch.progress(progress);
@@ -142,28 +142,15 @@ impl Run<'_> {
             let within = |wanted| figures.percentiles.iter().find(|(share, _)| *share == wanted).map(|(_, time)| *time);
             [figures.p50, figures.p95, figures.p99] = [0.5, 0.95, 0.99].map(within);
         }
-        // Never having seen a drop in some time only bounds its rate: the rule of three.
-        let unseen = 3.0 / batches.sum(&vec![(Ledger::new(plan).at(Entry::Time), 1.0)]);
-        let buffers = solution
-            .nodes
-            .iter_mut()
-            .enumerate()
-            .filter(|(node, _)| network.is_bounded_buffer(*node))
-            .map(|(_, figures)| figures);
-        let places = buffers.chain(&mut solution.pools).map(|figures| &mut figures.loss_rate);
-        for loss in places
-            .chain(solution.workloads.iter_mut().map(|figures| &mut figures.loss_rate))
-            .flatten()
-            .filter(|_| growth::can_drop(network))
-        {
-            loss.error = loss.error.map(|error| error.max(unseen));
+        if growth::can_drop(network) {
+            allow_for_unseen_drops(network, &mut solution, batches.time());
         }
         solution
     }
 
     /// A node whose rare, long times the run has seen fewer than ten times, although they cause much of its waiting.
     fn undersampled(&self, solution: &Solution, batches: &Batches) -> Option<Part> {
-        let time = batches.sum(&vec![(Ledger::new(self.setup.plan).at(Entry::Time), 1.0)]);
+        let time = batches.time();
         let network = self.setup.plan.network;
         let is_blind = |(visit, figures): &(&crate::network::Visit, &crate::solve::figures::ClassResult)| {
             let draws = value(figures.throughput) * time;
@@ -199,7 +186,7 @@ impl Run<'_> {
         figures.map(relative).fold(0.0, f64::max)
     }
 
-    fn conclude(&self, streams: &[Stream], sought_precision: bool) -> Measured {
+    fn conclude(&self, streams: &[Stream]) -> Measured {
         let plan = self.setup.plan;
         let batches = Batches::new(streams, settling::warm_up(plan, streams));
         let mut solution = self.figures(&batches);
@@ -211,7 +198,7 @@ impl Run<'_> {
             notes.push("The queues were still changing when the run ended, so it has no averages to give.".into());
         } else if settling::is_drifting(plan, &batches, self.options.precision / 2.0) {
             notes.push("The queues had not quite settled, so the errors may be larger than stated.".into());
-        } else if sought_precision && reached > self.options.precision {
+        } else if self.options.events.is_none() && reached > self.options.precision {
             notes.push(match reached.is_finite() {
                 true => format!("The run stopped at its cap with a precision of {}.", print::percent(reached)),
                 false => "The run stopped at its cap, with too few requests of some workload finished to measure them."
@@ -224,6 +211,15 @@ impl Run<'_> {
         solution.notes.extend(rare.map(|part| Remark::about(part, text)));
         let solution = Box::new((self.complete)(solution));
         if is_hopeless || rare.is_some() { Measured::Unsettled(solution) } else { Measured::Steady(solution) }
+    }
+}
+
+/// Never having seen a drop in some time only bounds its rate: the rule of three.
+fn allow_for_unseen_drops(network: &Network, solution: &mut Solution, time: f64) {
+    let buffers = solution.nodes.iter_mut().enumerate().filter(|(node, _)| network.is_bounded_buffer(*node));
+    let places = buffers.map(|(_, figures)| figures).chain(&mut solution.pools).map(|figures| &mut figures.loss_rate);
+    for loss in places.chain(solution.workloads.iter_mut().map(|figures| &mut figures.loss_rate)).flatten() {
+        loss.error = loss.error.map(|error| error.max(3.0 / time));
     }
 }
 

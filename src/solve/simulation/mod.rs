@@ -14,8 +14,10 @@ mod stream;
 use super::figures::Figure;
 use super::growth::{self, Limit};
 use super::machine::plan::Plan;
-use super::{Answer, Engine, Options, Outcome, Question, Refusal, Remark, Solution, Wanted, bottleneck, capacity};
-use crate::network::{Part, Population};
+use super::{
+    Answer, Engine, Options, Outcome, Question, Refusal, Remark, Solution, Wanted, bottleneck, capacity, features,
+};
+use crate::network::Part;
 use measuring::{Measured, Run};
 use saturation::Saturation;
 use stream::{Halt, Setup};
@@ -119,8 +121,7 @@ fn confirm(setup: Setup, deadlock: super::machine::deadlock::Deadlock) -> Result
 
 fn search(question: Question, setup: Setup, options: &Options) -> Result<Searched, Halt> {
     let Question { network, traffic, .. } = question;
-    if !network.workloads.iter().any(|workload| matches!(workload.population, Population::Open { rate } if rate > 0.0))
-    {
+    if !features::has_sources(network) {
         return Ok(Searched::Found(Capacity::default()));
     }
     let noting = |text: &str| Capacity { notes: vec![Remark::general(text)], ..Capacity::default() };

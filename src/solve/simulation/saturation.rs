@@ -2,10 +2,11 @@
 //! them as it shrinks, so that the queue stays long: the mean factor on their rates is then the limit.
 
 use super::batches::{BATCHES, Batches};
-use super::stream::{Halt, Length, Purpose, STREAMS, Setup, Stream, Throttle};
+use super::stream::{Backlog, Halt, Length, Purpose, STREAMS, Setup, Stream, Throttle};
 use crate::network::Part;
 use crate::solve::figures::{Figure, value};
 use crate::solve::machine::ledger::{self, Entry, Estimator, Ledger};
+use crate::solve::machine::plan::Plan;
 use crate::solve::machine::table::Index;
 use crate::solve::{Engine, Question, Solution, bottleneck, growth, heaviest};
 
@@ -44,6 +45,13 @@ impl Governor {
     fn target(self) -> f64 {
         self.floor + 4.0 * self.width
     }
+
+    /// Of its factor at the end of each batch, relative to the `mean`.
+    fn variance(self, streams: &[Stream], ledger: Ledger, mean: f64) -> f64 {
+        let backlog = |row: &Vec<f64>| row[ledger.at(Entry::Backlog)] / row[ledger.at(Entry::Time)];
+        let swings = streams.iter().flat_map(|stream| &stream.rows).map(|row| self.factor(backlog(row)) / mean - 1.0);
+        swings.map(|swing| swing.powi(2)).sum::<f64>() / (STREAMS * BATCHES) as f64
+    }
 }
 
 impl Throttle for Governor {
@@ -62,27 +70,63 @@ struct Round {
 }
 
 impl Round {
+    /// `before` are the backlogs at its start.
+    fn new(plan: &Plan, streams: &[Stream], batches: &Batches, before: Vec<Backlog>) -> Self {
+        let piles: Vec<Option<Part>> = streams.iter().map(|stream| stream.backlog().part).collect();
+        let changes = backlogs(streams).into_iter().zip(before).filter(|(now, _)| !piles.contains(&now.part));
+        Self {
+            solution: ledger::solution(plan, batches, Engine::Simulation),
+            time: batches.time(),
+            growth: changes.filter_map(|(now, then)| Some((now.part?, now.jobs as f64 - then.jobs as f64))).collect(),
+        }
+    }
+
     fn arrivals(&self, part: Part) -> f64 {
         value(self.solution.part(part).throughput) * self.time
     }
 
-    /// A part that gets few jobs can be overloaded long before its queue is the longest. Returns the one that
-    /// falls furthest behind, with the jobs that it served and those that it did not.
-    fn laggard(&self, tolerance: f64) -> Option<(Part, f64, f64)> {
+    /// The part that falls furthest behind.
+    fn laggard(&self, tolerance: f64) -> Option<Laggard> {
         let behind =
-            self.growth.iter().map(|(part, growth)| (*part, (self.arrivals(*part) - growth).max(0.0), *growth));
-        behind
-            .filter(|(_, served, growth)| *growth > tolerance * served)
-            .min_by(|one, other| (one.1 / one.2).total_cmp(&(other.1 / other.2)))
+            |&(part, growth): &(Part, f64)| Laggard { part, served: (self.arrivals(part) - growth).max(0.0), growth };
+        let laggards = self.growth.iter().map(behind).filter(|own| own.growth > tolerance * own.served);
+        laggards.min_by(|one, other| (one.served / one.growth).total_cmp(&(other.served / other.growth)))
     }
 }
 
-fn backlogs(streams: &[Stream]) -> Vec<(f64, Option<Part>)> {
-    let mut totals: Vec<_> = streams[0].backlogs().map(|(_, part)| (0.0, part)).collect();
-    streams.iter().for_each(|stream| {
-        totals.iter_mut().zip(stream.backlogs()).for_each(|(total, (jobs, _))| total.0 += jobs as f64)
-    });
+/// A part that gets few jobs can be overloaded long before its queue is the longest.
+struct Laggard {
+    part: Part,
+    served: f64,
+    /// The jobs that it did not serve.
+    growth: f64,
+}
+
+impl Laggard {
+    /// What it says of the limit, after a round under `factor`. Absent if it lags too little to matter.
+    fn saturation(self, factor: f64, precision: f64) -> Option<Saturation> {
+        let Self { part, served, growth } = self;
+        if growth > 4.0 * (served + growth).sqrt() && served > 0.0 {
+            let value = factor * served / (served + growth);
+            let factor = Figure { value, error: Some(2.0 * value * (2.0 / served).sqrt()) };
+            return Some(Saturation::At { factor, bottleneck: Some(part) });
+        }
+        // It may just as well be the equal of the longest queue, whose length then wanders.
+        (growth > 2.0 * precision * served).then_some(Saturation::Undecided)
+    }
+}
+
+/// Of all streams together.
+fn backlogs(streams: &[Stream]) -> Vec<Backlog> {
+    let mut totals: Vec<Backlog> = streams[0].backlogs().collect();
+    for stream in &streams[1..] {
+        totals.iter_mut().zip(stream.backlogs()).for_each(|(total, own)| total.jobs += own.jobs);
+    }
     totals
+}
+
+fn mean_backlog(streams: &[Stream]) -> f64 {
+    streams.iter().map(|stream| stream.backlog().jobs).sum::<usize>() as f64 / STREAMS as f64
 }
 
 /// Unless the design is known to be overloaded, the search also goes on until it can tell whether it is.
@@ -105,9 +149,6 @@ pub fn find(question: Question, setup: Setup, precision: f64, is_overloaded: boo
     };
     let rate: f64 = network.workloads.iter().map(|workload| traffic.open_flow(workload.start)).sum();
     let (floor, ledger) = (growth::bounded_jobs(network), Ledger::new(setup.plan));
-    let sum = |entry| vec![(ledger.at(entry), 1.0)];
-    let mean_backlog =
-        |streams: &[Stream]| streams.iter().map(|stream| stream.backlog().0).sum::<usize>() as f64 / STREAMS as f64;
 
     let (mut governor, mut streams) =
         (Governor { centre: guess, width: 100.0 + 2.0 * in_flight * guess, floor }, start());
@@ -121,47 +162,26 @@ pub fn find(question: Question, setup: Setup, precision: f64, is_overloaded: boo
         })?;
         spent += length * STREAMS as u64;
         setup.watch.progress((spent as f64 / MOST_EVENTS as f64).sqrt().min(1.0) / 2.0);
-        let (Governor { centre, width, .. }, after, pile) = (governor, mean_backlog(&streams), streams[0].backlog().1);
+        let (Governor { centre, width, .. }, after, pile) =
+            (governor, mean_backlog(&streams), streams[0].backlog().part);
         let batches = Batches::new(&streams, 0);
-        let Some(factor) = batches.ratio(&sum(Entry::LoadFactor), &sum(Entry::Time)) else { break };
-        let piles: Vec<Option<Part>> = streams.iter().map(|stream| stream.backlog().1).collect();
-        let changes = backlogs(&streams).into_iter().zip(queues).filter(|((_, part), _)| !piles.contains(part));
-        let round = Round {
-            solution: ledger::solution(setup.plan, &batches, Engine::Simulation),
-            time: batches.sum(&sum(Entry::Time)),
-            growth: changes.filter_map(|((now, part), (then, _))| Some((part?, now - then))).collect(),
-        };
+        let Some(factor) = batches.ratio(&ledger.sum([Entry::LoadFactor]), &ledger.sum([Entry::Time])) else { break };
+        let round = Round::new(setup.plan, &streams, &batches, queues);
         let is_near = (after - governor.target()).abs() < 1.5 * width;
         let never_idle = streams.iter().all(|stream: &Stream| stream.least_backlog as f64 > floor);
         if was_steady && is_near && never_idle {
             length *= 2;
-            if let Some((part, served, growth)) = round.laggard(precision / 2.0) {
-                let (value, is_clear) = (
-                    factor.value * served / (served + growth),
-                    growth > 4.0 * (served + growth).sqrt() && served > 0.0,
-                );
-                let factor = Figure { value, error: Some(2.0 * value * (2.0 / served).sqrt()) };
-                // It may just as well be the equal of the longest queue, whose length then wanders.
-                if is_clear || growth > 2.0 * precision * served {
-                    best = if is_clear {
-                        Saturation::At { factor, bottleneck: Some(part) }
-                    } else {
-                        Saturation::Undecided
-                    };
-                    continue;
-                }
+            if let Some(found) = round.laggard(precision / 2.0).and_then(|own| own.saturation(factor.value, precision))
+            {
+                best = found;
+                continue;
             }
             if loads.iter().any(|(part, load)| load * factor.value > MATTERS && round.arrivals(*part) < FEWEST_JOBS) {
                 best = Saturation::Undecided;
                 continue;
             }
             // Where jobs are turned away, a throttle that swings lets fewer through than its mean would: about its variance.
-            let swing = |row: &Vec<f64>| {
-                (governor.factor(row[ledger.at(Entry::Backlog)] / row[ledger.at(Entry::Time)]) / factor.value - 1.0)
-                    .powi(2)
-            };
-            let swings =
-                streams.iter().flat_map(|stream| &stream.rows).map(swing).sum::<f64>() / (STREAMS * BATCHES) as f64;
+            let swings = governor.variance(&streams, ledger, factor.value);
             let bias = if growth::carries_all_load(network) { 0.0 } else { 1.5 * swings * factor.value };
             let noise = factor.error.unwrap_or(0.0);
             let bottleneck = bottleneck::find_from(network, traffic, &round.solution, pile);
@@ -183,7 +203,6 @@ pub fn find(question: Question, setup: Setup, precision: f64, is_overloaded: boo
             if centre < LOWEST * guess {
                 return Ok(Saturation::Always(pile));
             }
-
             (governor, streams) = (Governor { centre: centre / 8.0, ..governor }, start());
         } else if after > floor + width {
             governor.centre = factor.value;

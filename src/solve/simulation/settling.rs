@@ -10,12 +10,11 @@ use crate::solve::machine::table::Index;
 pub const LONGEST_WARM_UP: usize = 8;
 
 fn jobs(plan: &Plan, stops: impl Iterator<Item = Index>) -> Sum {
-    let ledger = Ledger::new(plan);
-    stops.map(|stop| (ledger.at(Entry::Jobs { stop }), 1.0)).collect()
+    Ledger::new(plan).sum(stops.map(|stop| Entry::Jobs { stop }))
 }
 
 fn time(plan: &Plan) -> Sum {
-    vec![(Ledger::new(plan).at(Entry::Time), 1.0)]
+    Ledger::new(plan).sum([Entry::Time])
 }
 
 /// The rows to leave out: those whose removal makes the mean number of jobs most certain (MSER: White, 1997).
@@ -48,7 +47,7 @@ pub fn is_drifting(plan: &Plan, batches: &Batches, tolerance: f64) -> bool {
 
 /// Whether the longest queue is far beyond what can be held, and has grown in step with time in every stream.
 pub fn is_growing(plan: &Plan, streams: &[Stream], bounded_jobs: f64) -> bool {
-    let (backlog, time) = (vec![(Ledger::new(plan).at(Entry::Backlog), 1.0)], time(plan));
+    let (backlog, time) = (Ledger::new(plan).sum([Entry::Backlog]), time(plan));
     streams.iter().all(|stream| {
         let at = |row: usize| evaluate(&backlog, &stream.rows[row]) / evaluate(&time, &stream.rows[row]);
         let (half_way, last) = (at(stream.rows.len() / 2 - 1), at(stream.rows.len() - 1));

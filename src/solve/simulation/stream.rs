@@ -7,7 +7,7 @@ use crate::solve::machine::deadlock::Deadlock;
 use crate::solve::machine::ledger::Entry;
 use crate::solve::machine::plan::Plan;
 use crate::solve::machine::state::Stage;
-use crate::solve::machine::table::{Index, NONE};
+use crate::solve::machine::table::Index;
 use crate::solve::machine::{Fault, Machine};
 use crate::solve::{Watch, growth};
 use rand::SeedableRng;
@@ -53,6 +53,13 @@ pub enum Length {
 /// Sets the factor on the sources' rates from the longest queue, every so often.
 pub trait Throttle: Sync {
     fn factor(&self, backlog: f64) -> f64;
+}
+
+/// The jobs that wait in one place without a bound, and what they wait for.
+#[derive(Clone, Copy, Default)]
+pub struct Backlog {
+    pub jobs: usize,
+    pub part: Option<Part>,
 }
 
 pub struct Stream<'a> {
@@ -153,7 +160,7 @@ impl<'a> Stream<'a> {
         let at = |entry| self.machine.driver.ledger.at(entry);
         // With nothing left to happen, the state at rest is the long run.
         row[at(Entry::Time)] += if alive { 0.0 } else { 1e30 };
-        row[at(Entry::Backlog)] = self.backlog().0 as f64 * row[at(Entry::Time)];
+        row[at(Entry::Backlog)] = self.backlog().jobs as f64 * row[at(Entry::Time)];
         self.rows.push(row);
         Ok(())
     }
@@ -179,7 +186,7 @@ impl<'a> Stream<'a> {
     }
 
     fn apply(&mut self, throttle: &dyn Throttle) -> f64 {
-        let (plan, backlog) = (self.machine.plan, self.backlog().0);
+        let (plan, backlog) = (self.machine.plan, self.backlog().jobs);
         self.least_backlog = self.least_backlog.min(backlog);
         let factor = throttle.factor(backlog as f64);
         for workload in (0..plan.network.workloads.len() as Index).filter(|workload| plan.is_open(*workload)) {
@@ -188,13 +195,13 @@ impl<'a> Stream<'a> {
         factor
     }
 
-    /// The most jobs that wait in one place without a bound, and the part that they wait for.
-    pub fn backlog(&self) -> (usize, Option<Part>) {
-        self.backlogs().max_by_key(|(jobs, _)| *jobs).unwrap_or_default()
+    /// The longest.
+    pub fn backlog(&self) -> Backlog {
+        self.backlogs().max_by_key(|backlog| backlog.jobs).unwrap_or_default()
     }
 
-    /// The same for every place, in a fixed order.
-    pub fn backlogs(&self) -> impl Iterator<Item = (usize, Option<Part>)> {
+    /// For every place, in a fixed order.
+    pub fn backlogs(&self) -> impl Iterator<Item = Backlog> {
         let (plan, state) = (self.machine.plan, &self.machine.state);
         let at_queues = plan.queues.indices().map(move |index| {
             let queue = &plan.queues[index];
@@ -205,20 +212,29 @@ impl<'a> Stream<'a> {
             } else {
                 state.waiting[index].len() + queue.servers.iter().map(beyond).sum::<usize>()
             };
-            let server = queue.servers.first().copied().unwrap_or(NONE);
-            (inside + state.blocked[index].len(), (server != NONE).then(|| plan.servers[server].part))
+            let part = queue.servers.first().map(|server| plan.servers[*server].part);
+            Backlog { jobs: inside + state.blocked[index].len(), part }
         });
-        let at_pools = state.outside.iter().enumerate().map(|(pool, line)| (line.len(), Some(Part::Pool(pool))));
+        let at_pools = state
+            .outside
+            .iter()
+            .enumerate()
+            .map(|(pool, line)| Backlog { jobs: line.len(), part: Some(Part::Pool(pool)) });
         at_queues.chain(at_pools)
     }
 
     /// Halves the number of rows, so that memory does not grow with the run.
     pub fn merge_rows(&mut self) {
         self.rows = self.rows.chunks(2).map(super::batches::total).collect();
-        self.forget_early_distributions();
+        self.earlier = self.take_distributions();
     }
 
-    pub fn forget_early_distributions(&mut self) {
-        self.earlier = std::mem::replace(&mut self.machine.driver.distributions, Distributions::new(self.machine.plan));
+    pub fn forget_warm_up(&mut self) {
+        self.take_distributions();
+        self.earlier = Distributions::new(self.machine.plan);
+    }
+
+    fn take_distributions(&mut self) -> Distributions {
+        std::mem::replace(&mut self.machine.driver.distributions, Distributions::new(self.machine.plan))
     }
 }
