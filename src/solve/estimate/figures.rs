@@ -1,8 +1,8 @@
 //! The figures that follow from the fixed point.
 
 use super::layout::Room;
-use super::rounds::{Solver, State};
-use crate::network::{NodeKind, Part, Population};
+use super::rounds::{Refused, Solver, State, Traffics};
+use crate::network::{Network, NodeKind, Part, Population};
 use crate::solve::figures::{ClassResult, Figure, NodeResult, WorkloadResult, value};
 use crate::solve::{Engine, Outcome, Solution};
 
@@ -30,15 +30,36 @@ fn within_capacity(solver: &Solver, state: &State) -> Vec<f64> {
     shares
 }
 
+/// For each visit, over all chains.
+struct Totals {
+    flow: Vec<f64>,
+    /// Without those that wait for a replica, until `count_queues` adds them.
+    jobs: Vec<f64>,
+    queued: Vec<f64>,
+    working: Vec<f64>,
+    blocked: Vec<f64>,
+    dropped: Vec<f64>,
+}
+
 pub fn solution(solver: &Solver, state: &State) -> Solution {
-    let (network, layout, [all, paths]) = (solver.network, &solver.layout, solver.traffics(state));
+    let network = solver.network;
     let mut solution = Solution::blank(network, Engine::Estimate, Outcome::Stable);
-    let [mut flow, mut jobs, mut working, mut blocked, mut dropped] =
-        std::array::from_fn(|_| vec![0.0; network.visits.len()]);
-    let (losses, refusals, shares) =
-        (solver.losses(state, false), solver.losses(state, true), within_capacity(solver, state));
+    let mut totals = add_workloads(solver, state, &mut solution);
+    totals.count_queues(network);
+    solution.visits =
+        totals.flow.iter().zip(&totals.jobs).map(|(flow, jobs)| ClassResult::exact(*flow, *jobs)).collect();
+    add_nodes_and_hosts(network, &totals, &mut solution);
+    add_pools(solver, state, &mut solution);
+    solution
+}
+
+fn add_workloads(solver: &Solver, state: &State, solution: &mut Solution) -> Totals {
+    let (layout, Traffics { all, paths }) = (&solver.layout, solver.traffics(&state.shifted));
+    let [mut flow, mut jobs, mut queued, mut working, mut blocked, mut dropped] =
+        std::array::from_fn(|_| vec![0.0; solver.network.visits.len()]);
+    let (losses, refusals) = (solver.losses(state, Refused::Lost), solver.losses(state, Refused::LostOrUnsent));
+    let shares = within_capacity(solver, state);
     let turned_away = |shares: &[f64], visit: usize| shares[visit] / (1.0 - refusals[visit]);
-    let mut queued = vec![0.0; network.visits.len()];
     for (index, (chain, stays)) in all.chains.iter().zip(&layout.stays).enumerate() {
         let throughput = state.throughputs[index] * shares[index];
         let (mut time, mut lost, mut refused) = (0.0, 0.0, 0.0);
@@ -71,30 +92,41 @@ pub fn solution(solver: &Solver, state: &State) -> Solution {
             };
         }
     }
-    // Waiting and drops count at the buffer, where there is one.
-    let mut inflow = vec![0.0; network.visits.len()];
-    let buffered = || network.visits.iter().enumerate().filter(|(index, _)| network.node_of(*index).buffer().is_some());
-    let ways = || buffered().flat_map(|(index, visit)| visit.routes.iter().map(move |route| (index, route.to)));
-    ways().for_each(|(buffer, to)| inflow[to] += flow[buffer]);
-    for (buffer, to) in ways().filter(|(_, to)| inflow[*to] > 0.0) {
-        let share = flow[buffer] / inflow[to];
-        (jobs[buffer], dropped[buffer]) = (jobs[buffer] + share * queued[to], dropped[buffer] + share * dropped[to]);
-    }
-    ways().for_each(|(_, to)| (queued[to], dropped[to]) = (0.0, 0.0));
-    buffered().for_each(|(index, _)| flow[index] -= dropped[index]);
-    jobs.iter_mut().zip(queued).for_each(|(jobs, queued)| *jobs += queued);
-    solution.visits = flow.iter().zip(&jobs).map(|(flow, jobs)| ClassResult::exact(*flow, *jobs)).collect();
+    Totals { flow, jobs, queued, working, blocked, dropped }
+}
 
+impl Totals {
+    /// Waiting and drops count at the buffer, where there is one.
+    fn count_queues(&mut self, network: &Network) {
+        let Self { flow, jobs, queued, dropped, .. } = self;
+        let mut inflow = vec![0.0; network.visits.len()];
+        let buffered =
+            || network.visits.iter().enumerate().filter(|(index, _)| network.node_of(*index).buffer().is_some());
+        let ways = || buffered().flat_map(|(index, visit)| visit.routes.iter().map(move |route| (index, route.to)));
+        ways().for_each(|(buffer, to)| inflow[to] += flow[buffer]);
+        for (buffer, to) in ways().filter(|(_, to)| inflow[*to] > 0.0) {
+            let share = flow[buffer] / inflow[to];
+            (jobs[buffer], dropped[buffer]) =
+                (jobs[buffer] + share * queued[to], dropped[buffer] + share * dropped[to]);
+        }
+        ways().for_each(|(_, to)| (queued[to], dropped[to]) = (0.0, 0.0));
+        buffered().for_each(|(index, _)| flow[index] -= dropped[index]);
+        jobs.iter_mut().zip(queued).for_each(|(jobs, queued)| *jobs += *queued);
+    }
+}
+
+fn add_nodes_and_hosts(network: &Network, totals: &Totals, solution: &mut Solution) {
+    let Totals { flow, jobs, working, blocked, dropped, .. } = totals;
     let mut hosts = vec![[0.0; 3]; network.hosts.len()];
     for (node, figures) in network.nodes.iter().zip(&mut solution.nodes) {
         let total = |each: &[f64]| node.visits.iter().map(|visit| each[*visit]).sum::<f64>();
         *figures = NodeResult {
             loss_rate: Figure::exact(if node.pools.is_empty() || node.buffer().is_some() {
-                total(&dropped)
+                total(dropped)
             } else {
                 0.0
             }),
-            ..NodeResult::exact(total(&flow), total(&jobs))
+            ..NodeResult::exact(total(flow), total(jobs))
         };
         if matches!(node.kind, NodeKind::Join) {
             (figures.jobs, figures.response_time) = (None, None);
@@ -103,17 +135,21 @@ pub fn solution(solver: &Solver, state: &State) -> Solution {
         let work: f64 = node.visits.iter().map(|visit| flow[*visit] * network.visits[*visit].mean_time()).sum();
         let cores = component.host.map_or(1.0, |host| f64::from(network.hosts[host].cores));
         figures.utilization =
-            Figure::fraction(component.replicas.map_or(work / cores, |replicas| total(&working) / f64::from(replicas)));
-        let held = component.replicas.map_or(0.0, |replicas| total(&blocked) / f64::from(replicas));
+            Figure::fraction(component.replicas.map_or(work / cores, |replicas| total(working) / f64::from(replicas)));
+        let held = component.replicas.map_or(0.0, |replicas| total(blocked) / f64::from(replicas));
         figures.blocked = Figure::fraction(held.min(1.0 - value(figures.utilization)));
         if let Some(sums) = component.host.map(|host| &mut hosts[host]) {
-            *sums = [sums[0] + total(&flow), sums[1] + total(&jobs), sums[2] + work / cores];
+            *sums = [sums[0] + total(flow), sums[1] + total(jobs), sums[2] + work / cores];
         }
     }
     solution.hosts = hosts
         .into_iter()
         .map(|[flow, jobs, load]| NodeResult { utilization: Figure::fraction(load), ..NodeResult::exact(flow, jobs) })
         .collect();
+}
+
+fn add_pools(solver: &Solver, state: &State, solution: &mut Solution) {
+    let layout = &solver.layout;
     for (station, own) in
         layout.stations.iter().zip(&state.stations).filter(|(station, _)| matches!(station.part, Part::Pool(_)))
     {
@@ -129,5 +165,4 @@ pub fn solution(solver: &Solver, state: &State) -> Solution {
             ..NodeResult::exact(flow, claims().map(|claim| claim.flow * claim.wait).sum())
         };
     }
-    solution
 }

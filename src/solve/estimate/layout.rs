@@ -76,7 +76,7 @@ pub struct Stay {
     pub visit: usize,
     pub replica: Option<usize>,
     pub core: Option<usize>,
-    /// The claims whose wait it may have to sit through, each with its chance and whether that is the whole wait.
+    /// The claims whose wait it may have to sit through.
     pub handovers: Vec<Handover>,
 }
 

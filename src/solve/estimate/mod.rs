@@ -11,6 +11,7 @@ mod line;
 mod nesting;
 mod rooms;
 mod rounds;
+mod times;
 mod waits;
 
 pub use flows::paths as awaited_traffic;

@@ -1,10 +1,10 @@
 //! The fixed point: waits make holding times, holding times make throughputs, and throughputs make waits.
 
-use super::forks::{self, Branch};
 use super::layout::{Layout, Room};
+use super::times::Times;
 use super::waits::{ClaimState, StationState, Sums, Waits};
 use super::{choices, flows};
-use crate::network::{Blocking, Network, NodeKind, Part, Population, Traffic};
+use crate::network::{Network, NodeKind, Population, Traffic};
 use crate::quantity::Law;
 use std::rc::Rc;
 
@@ -12,19 +12,6 @@ const TOLERANCE: f64 = 1e-5;
 /// Rounds times stays.
 const MOST_WORK: usize = 2_000_000;
 const MOST_ROUNDS: usize = 600;
-
-/// How one chain spends one visit.
-#[derive(Clone, Copy, Default)]
-pub struct Times {
-    /// In service: with the wait for a core, and with repeats.
-    pub working: f64,
-    pub calling: f64,
-    pub blocked: f64,
-    /// What the visit adds to a request's time, without its calls. Negative at a Fork, whose branches overlap.
-    pub latency: f64,
-    variance: f64,
-    wait: f64,
-}
 
 #[derive(Clone)]
 pub struct State {
@@ -34,12 +21,34 @@ pub struct State {
     /// For each chain and each of its stays.
     pub times: Vec<Vec<Times>>,
     /// Where they differ from the design's own.
-    shifted: Option<Rc<[Traffic; 2]>>,
+    pub shifted: Option<Rc<Shifted>>,
     /// With the shares of the ways that follow the queues.
     balanced: Option<Network>,
     reliefs: Vec<f64>,
-    gaps: Vec<f64>,
+    pub gaps: Vec<f64>,
     pub converged: bool,
+}
+
+/// The traffic once drops and choices are allowed for.
+pub struct Shifted {
+    all: Traffic,
+    paths: Traffic,
+}
+
+#[derive(Clone, Copy)]
+pub struct Traffics<'a> {
+    /// After drops.
+    pub all: &'a Traffic,
+    /// What a finished request waits for.
+    pub paths: &'a Traffic,
+}
+
+/// Which of the jobs that find a room full count.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Refused {
+    Lost,
+    /// Also those that a Source which pauses never sends.
+    LostOrUnsent,
 }
 
 pub struct Solver<'a> {
@@ -48,11 +57,11 @@ pub struct Solver<'a> {
     traffic: &'a Traffic,
     paths: Traffic,
     /// For each visit, the mean and the squared coefficient of variation of its time.
-    moments: Vec<[f64; 2]>,
-    is_nested: bool,
+    pub moments: Vec<[f64; 2]>,
+    pub is_nested: bool,
     can_shift: bool,
     /// Whether waits feed back into holding times, in which case a round moves only part of the way.
-    is_coupled: bool,
+    pub is_coupled: bool,
 }
 
 /// What is asked of one solve.
@@ -65,7 +74,7 @@ pub struct Load {
     pub corrections: Vec<Vec<Sums>>,
 }
 
-fn change(old: f64, new: f64, scale: f64) -> f64 {
+pub fn change(old: f64, new: f64, scale: f64) -> f64 {
     (new - old).abs() / (old.max(new) + scale).max(1e-300)
 }
 
@@ -91,9 +100,11 @@ impl<'a> Solver<'a> {
         })
     }
 
-    /// All traffic after drops, and the traffic that a finished request waits for.
-    pub fn traffics<'b>(&'b self, state: &'b State) -> [&'b Traffic; 2] {
-        state.shifted.as_ref().map_or([self.traffic, &self.paths], |shifted| [&shifted[0], &shifted[1]])
+    pub fn traffics<'b>(&'b self, shifted: &'b Option<Rc<Shifted>>) -> Traffics<'b> {
+        match shifted.as_deref() {
+            Some(Shifted { all, paths }) => Traffics { all, paths },
+            None => Traffics { all: self.traffic, paths: &self.paths },
+        }
     }
 
     pub fn start(&self) -> State {
@@ -144,7 +155,6 @@ impl<'a> Solver<'a> {
                 largest = largest.max((new.full - old.full).abs());
                 *old = StationState {
                     full: 1.0 - (1.0 - old.full) * ((1.0 - new.full) / (1.0 - old.full)).max(0.2).powf(pace),
-
                     ..new
                 };
             }
@@ -179,11 +189,11 @@ impl<'a> Solver<'a> {
         State { converged: true, ..state }
     }
 
-    /// For each visit, the share of its jobs that it turns away for good. Those that a Source never sends count only if asked for.
-    pub fn losses(&self, state: &State, with_unsent: bool) -> Vec<f64> {
+    /// For each visit, the share of its jobs that it turns away for good.
+    pub fn losses(&self, state: &State, counted: Refused) -> Vec<f64> {
         let mut losses = vec![0.0; self.network.visits.len()];
         for claim in self.layout.claims.iter().filter(|claim| claim.can_be_lost) {
-            if matches!(self.layout.stations[claim.station].room, Room::Losing { pauses, .. } if with_unsent || !pauses)
+            if matches!(self.layout.stations[claim.station].room, Room::Losing { pauses, .. } if counted == Refused::LostOrUnsent || !pauses)
             {
                 claim.entrances().for_each(|(visit, share)| {
                     losses[visit] = (share * state.stations[claim.station].full).max(losses[visit])
@@ -193,22 +203,22 @@ impl<'a> Solver<'a> {
         losses
     }
 
-    fn shift(&self, state: &mut State, pace: f64) -> Option<Rc<[Traffic; 2]>> {
+    fn shift(&self, state: &mut State, pace: f64) -> Option<Rc<Shifted>> {
         let mut balanced = state.balanced.take().unwrap_or_else(|| self.network.clone());
         state.reliefs = choices::rebalance(&mut balanced, &self.layout, state, &self.flows(state), pace);
         state.balanced = Some(balanced.clone());
         let paths = flows::paths(&balanced)?;
         // Jobs that go round for ever cannot be lost, or there would be no long run.
-        let thinned = flows::thinned(balanced, &self.losses(state, true))
+        let thinned = flows::thinned(balanced, &self.losses(state, Refused::LostOrUnsent))
             .filter(|traffic| traffic.chains.len() == paths.chains.len())?;
-        Some(Rc::new([thinned, paths]))
+        Some(Rc::new(Shifted { all: thinned, paths }))
     }
 
     /// For each visit, how often it is made a second.
     fn flows(&self, state: &State) -> Vec<f64> {
         let mut flows = vec![0.0; self.network.visits.len()];
         for ((stays, chain), throughput) in
-            self.layout.stays.iter().zip(&self.traffics(state)[0].chains).zip(&state.throughputs)
+            self.layout.stays.iter().zip(&self.traffics(&state.shifted).all.chains).zip(&state.throughputs)
         {
             stays.iter().for_each(|stay| flows[stay.visit] += throughput * chain.visits[stay.visit]);
         }
@@ -241,191 +251,5 @@ impl<'a> Solver<'a> {
             _ => cv2,
         };
         state.gaps = flows::gaps(self.network, &flows, &state.gaps, passing);
-    }
-
-    /// Works out one chain's times and throughput from the waits. Returns how much they changed.
-    fn follow(&self, state: &mut State, load: &Load, chain: usize, pace: f64) -> f64 {
-        let shifted = state.shifted.clone();
-        let [all, paths] = shifted.as_ref().map_or([self.traffic, &self.paths], |shifted| [&shifted[0], &shifted[1]]);
-        let (stays, counts, awaited) =
-            (&self.layout.stays[chain], &all.chains[chain].visits, &paths.chains[chain].visits);
-        let dense = |each: fn(&Times) -> f64| {
-            let mut values = vec![0.0; self.network.visits.len()];
-            stays.iter().zip(&state.times[chain]).for_each(|(stay, times)| values[stay.visit] = each(times));
-            paths.totals_of_jobs_and_copies(&values)
-        };
-        let onward = self
-            .is_nested
-            .then(|| [dense(|times| times.latency), dense(|times| times.variance), dense(|times| times.wait)]);
-        let mut largest = 0.0_f64;
-        for (place, stay) in stays.iter().enumerate() {
-            let times = self.times(state, chain, stay, onward.as_ref());
-            largest = largest.max(if self.is_nested {
-                change(state.times[chain][place].latency.abs(), times.latency.abs(), 0.0)
-            } else {
-                0.0
-            });
-            state.times[chain][place] = times;
-        }
-        self.enter_pools(state, chain, counts, awaited);
-
-        let throughput = match all.chains[chain].population {
-            Population::Open { rate } => rate * load.factor,
-            Population::Closed { .. } => {
-                let parts = stays
-                    .iter()
-                    .zip(&state.times[chain])
-                    .map(|(stay, times)| counts[stay.visit].min(awaited[stay.visit]) * times.latency);
-                let (old, new) = (state.throughputs[chain], load.populations[chain] / parts.sum::<f64>().max(1e-300));
-                if old > 0.0 && self.is_coupled { old * (new / old).powf(pace) } else { new }
-            }
-        };
-        largest = largest.max(change(std::mem::replace(&mut state.throughputs[chain], throughput), throughput, 0.0));
-        for (stay, claim) in
-            stays.iter().flat_map(|stay| stay.replica.into_iter().chain(stay.core).map(move |claim| (stay, claim)))
-        {
-            (state.claims[claim].flow, state.claims[claim].gap_cv2) =
-                (throughput * counts[stay.visit], state.gaps[stay.visit]);
-        }
-        largest
-    }
-
-    /// `onward` has the totals of latency, variance and wait from each visit, for jobs and for copies.
-    fn times(
-        &self,
-        state: &mut State,
-        chain: usize,
-        stay: &super::layout::Stay,
-        onward: Option<&[Vec<[f64; 2]>; 3]>,
-    ) -> Times {
-        let (visit, [mut mean, cv2]) = (&self.network.visits[stay.visit], self.moments[stay.visit]);
-        let node = &self.network.nodes[visit.node];
-        if matches!(node.kind, NodeKind::Source(_)) {
-            return Times::default();
-        }
-        if let Some([latency, variance, wait]) =
-            onward.filter(|_| visit.split.is_some_and(|split| split != crate::network::Split::Sheds))
-        {
-            let awaited = visit.routes.iter().filter(|route| !route.background);
-            let branches: Vec<Branch> = awaited
-                .map(|route| Branch {
-                    copies: route.weight,
-                    mean: latency[route.to][1],
-                    variance: variance[route.to][1].max(0.0),
-                    wait: wait[route.to][1],
-                })
-                .collect();
-            // Of copies that queue behind each other, the last is later than their mean by a known amount.
-            let lateness = |(claim, more): &(usize, f64)| {
-                more * state.claims[*claim].hold / self.layout.stations[self.layout.claims[*claim].station].servers
-            };
-            let lateness = self
-                .layout
-                .stragglers
-                .get(&(chain, stay.visit))
-                .and_then(|all| all.iter().map(lateness).reduce(f64::max));
-            let slowest = match lateness {
-                Some(lateness) => branches.iter().map(|branch| branch.mean).fold(0.0, f64::max) + lateness,
-                None => forks::slowest(&branches),
-            };
-            return Times {
-                latency: slowest - branches.iter().map(|branch| branch.copies * branch.mean).sum::<f64>(),
-                ..Times::default()
-            };
-        }
-        if let Some(claim) =
-            stay.replica.filter(|_| node.component().is_some_and(|component| !component.speeds.is_empty()))
-        {
-            let (station, own) = (self.layout.claims[claim].station, state.claims[claim]);
-            let (speeds, others) =
-                (&self.layout.stations[station].speeds, if own.hold > 0.0 { own.wait / own.hold } else { 0.0 });
-            let speed = |place: f64| speeds[(place as usize).min(speeds.len() - 1)];
-            mean /= speed(others) + others.fract() * (speed(others + 1.0) - speed(others));
-        }
-        let mut times = Times { working: mean, variance: mean * mean * cv2, ..Times::default() };
-        let sit_through = |times: &mut Times, wait: f64, hold: f64| {
-            (times.wait, times.variance) = (times.wait + wait, times.variance + wait * (wait + 2.0 * hold));
-            wait
-        };
-        if let Some(claim) = stay.core {
-            (state.claims[claim].hold, state.claims[claim].hold_cv2) = (mean, cv2);
-            times.working += sit_through(&mut times, state.claims[claim].wait, mean);
-        }
-        let (mut spread, mut stalled) = (0.0, 0.0);
-        for handover in &stay.handovers {
-            let (ahead, receiver) =
-                (state.claims[handover.to], state.stations[self.layout.claims[handover.to].station]);
-            let blocked = handover.chance * ahead.wait * if handover.sync { 1.0 } else { receiver.overflow };
-            (times.blocked, spread) =
-                (times.blocked + blocked, spread + blocked * (ahead.hold * (1.0 + ahead.hold_cv2) - blocked).max(0.0));
-            if matches!(self.layout.stations[self.layout.claims[handover.to].station].room, Room::Stalling { .. }) {
-                stalled += handover.chance * times.working * receiver.full / (1.0 - receiver.full);
-            }
-        }
-        for ([latency, variance, _], call) in
-            onward.into_iter().flat_map(|onward| visit.calls.iter().map(move |call| (onward, call)))
-        {
-            let reply = latency[call.to][0] + call.reply.map_or(0.0, |wire| self.moments[wire][0]);
-            times.calling += call.times * reply;
-            spread += call.times * variance[call.to][0].max(0.0)
-                + call.times.fract() * (1.0 - call.times.fract()) * reply * reply;
-        }
-        // Time that is blocked after service is the receiver's wait, and counts there.
-        times.latency = times.working + sit_through(&mut times, stalled, mean);
-        *(if node.component().is_some_and(|component| component.blocking == Blocking::BeforeService) {
-            &mut times.blocked
-        } else {
-            &mut times.working
-        }) += stalled;
-        if let Some(claim) = stay.replica.map(|claim| &mut state.claims[claim]) {
-            claim.hold = times.working + times.calling + times.blocked;
-            claim.hold_cv2 = if claim.hold > 0.0 { (times.variance + spread) / (claim.hold * claim.hold) } else { 0.0 };
-            times.latency += sit_through(&mut times, claim.wait, claim.hold);
-        }
-        times
-    }
-
-    /// A pool holds a job for as long as it is inside, and the wait to enter comes before its first visit.
-    fn enter_pools(&self, state: &mut State, chain: usize, counts: &[f64], awaited: &[f64]) {
-        let stays = &self.layout.stays[chain];
-        let place = |visit: usize| stays.binary_search_by_key(&visit, |stay| stay.visit).ok();
-        let mut pools: Vec<usize> = (0..self.network.pools.len()).collect();
-        // From the inside out. Of pools with the same members, the first is entered first.
-        pools.sort_by_key(|pool| (self.layout.insides[*pool].len(), std::cmp::Reverse(*pool)));
-        for station in pools.into_iter().map(|pool| &self.layout.stations[self.network.hosts.len() + pool]) {
-            let (Part::Pool(pool), Some(index)) =
-                (station.part, station.claims.iter().find(|claim| self.layout.claims[**claim].chain == chain))
-            else {
-                continue;
-            };
-            let entries = &self.layout.claims[*index].entries;
-            let entering: f64 = entries.iter().map(|(visit, share)| counts[*visit] * share).sum();
-            let inside = |each: fn(&Times) -> f64| {
-                let count =
-                    |visit: usize| if awaited[visit] > 0.0 { counts[visit].min(awaited[visit]) } else { counts[visit] };
-                self.layout.insides[pool]
-                    .iter()
-                    .filter_map(|visit| Some(count(*visit) * each(&state.times[chain][place(*visit)?])))
-                    .sum::<f64>()
-                    / entering.max(1e-300)
-            };
-            let (hold, variance) = (
-                inside(|times| times.latency + times.calling).max(0.0),
-                inside(|times| times.variance + times.calling * times.calling / 2.0),
-            );
-            let hold_cv2 = if hold > 0.0 { variance / (hold * hold) } else { 0.0 };
-            let wait = state.claims[*index].wait;
-            state.claims[*index] = ClaimState {
-                flow: state.throughputs[chain] * entering,
-                hold,
-                hold_cv2,
-                gap_cv2: state.gaps[entries[0].0],
-                wait,
-            };
-            entries
-                .iter()
-                .filter_map(|(visit, share)| Some((place(*visit)?, share)))
-                .for_each(|(place, share)| state.times[chain][place].latency += share * wait);
-        }
     }
 }

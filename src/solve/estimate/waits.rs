@@ -74,6 +74,16 @@ impl Sums {
     }
 }
 
+/// How gaps that are not random scale the wait (Krämer and Langenbach-Belz, 1976).
+fn factor_of_gaps(load: f64, gap_cv2: f64, hold_cv2: f64) -> f64 {
+    let both = (gap_cv2 + hold_cv2).max(1e-9);
+    let damping = match gap_cv2 {
+        ..1.0 => 2.0 * (1.0 - load) * (1.0 - gap_cv2).powi(2) / (3.0 * load * both),
+        _ => (1.0 - load) * (gap_cv2 - 1.0) / (gap_cv2 + 4.0 * hold_cv2),
+    };
+    both / (1.0 + hold_cv2) * (-damping).exp()
+}
+
 pub struct Waits<'a> {
     pub layout: &'a Layout,
     /// For each chain, its jobs; infinite if it is open.
@@ -145,13 +155,8 @@ impl Waits<'_> {
         let is_shared = station.is_shared();
         let hold_cv2 = if is_shared { 1.0 } else { 2.0 * all.residual * flow / (all.busy * all.busy) - 1.0 };
         let gap_cv2 = if all.open_busy > 0.0 { total(&|state| state.gap_cv2) / flow } else { 1.0 };
-        // Krämer and Langenbach-Belz (1976): how gaps that are not random scale the wait.
-        let (load, both) = ((all.busy / servers).min(BRIM), (gap_cv2 + hold_cv2).max(1e-9));
-        let damping = match gap_cv2 {
-            ..1.0 => 2.0 * (1.0 - load) * (1.0 - gap_cv2).powi(2) / (3.0 * load * both),
-            _ => (1.0 - load) * (gap_cv2 - 1.0) / (gap_cv2 + 4.0 * hold_cv2),
-        };
-        let by_gaps = both / (1.0 + hold_cv2) * (-damping).exp();
+        let load = (all.busy / servers).min(BRIM);
+        let by_gaps = factor_of_gaps(load, gap_cv2, hold_cv2);
 
         let loses = matches!(station.room, Room::Losing { .. });
         let open_busy =
@@ -203,7 +208,7 @@ impl Waits<'_> {
                 state.all_busy += busy * self.claims[place].flow / flow;
             }
         }
-        let line = |places| Line { servers, places, variability: both / 2.0 };
+        let line = |places| Line { servers, places, variability: (gap_cv2 + hold_cv2).max(1e-9) / 2.0 };
         self.limit(index, &mut state, waits, flow, line);
         let outer = station
             .claims

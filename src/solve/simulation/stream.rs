@@ -195,7 +195,7 @@ impl<'a> Stream<'a> {
         factor
     }
 
-    /// The longest.
+    /// The longest of `backlogs`.
     pub fn backlog(&self) -> Backlog {
         self.backlogs().max_by_key(|backlog| backlog.jobs).unwrap_or_default()
     }
