@@ -117,3 +117,17 @@ fn averages_alone_are_the_same_without_the_largest_load() {
     assert!(whole.max_load_factor.is_some() && averages.max_load_factor.is_none());
     assert_eq!((averages.outcome, averages.nodes), (Outcome::Stable, whole.nodes));
 }
+
+/// Jobs so rare never meet, so each component is active for its rate times its time.
+#[test]
+fn tenants_of_a_nearly_idle_host_keep_their_digits() {
+    let design = r#"nodes: [
+            Source(name: "In", rate: 1e-17),
+            Component(name: "A", host: "H", time: Exp(1)),
+            Component(name: "B", host: "H", time: Exp(1)),
+        ],
+        attachments: [(from: "In", to: "A"), (from: "A", to: "B")],
+        hosts: [(name: "H")]"#;
+    let active: Vec<_> = solve(Method::Exact, design).unwrap().nodes.iter().filter_map(|node| node.active).collect();
+    assert!(active.len() == 2 && active.iter().all(|share| (share.value / 1e-17 - 1.0).abs() < 1e-9), "{active:?}");
+}

@@ -100,13 +100,14 @@ pub fn solve(question: Question) -> Answer {
 /// Adds the figures that need more than means.
 fn add_occupancy(network: &Network, station: &Station, occupancy: &Occupancy, solution: &mut Solution) {
     // Under a tiny load the difference would be all rounding, and two jobs at once as good as never happens.
-    let busy = if occupancy.jobs < 1e-8 { occupancy.jobs } else { 1.0 - occupancy.empty };
+    let occupied = |jobs: f64, empty: f64| if jobs < 1e-8 { jobs } else { 1.0 - empty };
+    let busy = occupied(occupancy.jobs, occupancy.empty);
     if let Part::Host(host) = station.part {
         solution.hosts[host].active = Figure::fraction(busy);
         solution.hosts[host].queue_lengths = listed(occupancy.lengths.iter().copied());
         for (place, node) in station.components.iter().enumerate() {
-            solution.nodes[*node].active =
-                Figure::fraction(occupancy.tenant_absent.get(place).map_or(busy, |absent| 1.0 - absent));
+            let (figures, absent) = (&mut solution.nodes[*node], occupancy.tenant_absent.get(place));
+            figures.active = Figure::fraction(absent.map_or(busy, |absent| occupied(value(figures.jobs), *absent)));
         }
         return;
     }
