@@ -308,6 +308,15 @@ fn a_blocking_buffer_gets_the_same_size_whatever_it_has_now() {
 }
 
 #[test]
+fn the_chain_of_bottlenecks_goes_on_past_very_many_replicas() {
+    let nodes = r#"Source(name: "In", rate: 1000), Component(name: "A", time: Exp(1), replicas: 200000),
+        Component(name: "B", time: Exp(1), replicas: 300000)"#;
+    let limits = advice(&model(nodes, "In>A; A>B", ""), Topic::Causes).limits;
+    assert_eq!(limits.iter().map(|limit| limit.element.as_str()).collect::<Vec<_>>(), ["A", "B"]);
+    close(limits[1].load, 300_000.0);
+}
+
+#[test]
 fn a_load_beyond_any_count_of_replicas_gets_no_suggestion() {
     let nodes = r#"Source(name: "In", rate: 1e10), Component(name: "A", time: Exp(1))"#;
     assert!(advice(&model(nodes, "In>A", ""), Topic::Changes).suggestions.is_empty());

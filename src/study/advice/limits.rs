@@ -1,14 +1,17 @@
 //! The chain of bottlenecks: takes each limit away in turn, and sees what saturates next.
 
 use super::adviser::{Advised, Adviser, edited};
+use super::knob::{self, Knob};
 use crate::model::{Element, Model, Setting};
 use crate::solve::Method;
 use crate::solve::figures::{Figure, Quality};
 use crate::study::Results;
 
 const MOST_LIMITS: usize = 4;
-/// So many replicas, cores or places that they limit nothing which the rest of a design could take.
-const PLENTY: f64 = 100_000.0;
+/// So many replicas, cores or places that they limit nothing which the rest of a design could take,
+const PLENTY: u32 = 100_000;
+/// unless it has thousands already: then this many times as many.
+const AMPLE_FACTOR: u32 = 100;
 /// Where no queue can grow, the load is raised by this factor until the throughput stops following.
 const CROWDING: f64 = 4.0;
 const MOST_CROWDINGS: usize = 6;
@@ -29,12 +32,14 @@ pub struct Limit {
 pub fn chain(adviser: &Adviser) -> Advised<Vec<Limit>> {
     let (mut design, mut known, mut limits) =
         (adviser.design().clone(), Some(adviser.results.clone()), Vec::<Limit>::new());
+    let knobs = Knob::all(&adviser.case);
     while let Some(results) = known.filter(|results| results.deadlock.is_empty() && limits.len() < MOST_LIMITS) {
         let limit = saturation(adviser, &design, results)?;
         let Some(limit) = limit.filter(|limit| limits.iter().all(|earlier| earlier.element != limit.element)) else {
             break;
         };
-        design = mended(&design, &limit.element);
+        let now = knobs.iter().find(|knob| knob.name == limit.element).map_or(0, |knob| knob.now);
+        design = mended(&design, &limit.element, now.saturating_mul(AMPLE_FACTOR).clamp(PLENTY, knob::LARGEST).into());
         limits.push(limit);
         adviser.progress(limits.len() as f64 / MOST_LIMITS as f64);
         known = adviser.figures(design.clone(), Method::Estimate)?;
@@ -65,14 +70,14 @@ fn saturation(adviser: &Adviser, design: &Model, mut results: Results) -> Advise
     Ok(None)
 }
 
-fn mended(design: &Model, name: &str) -> Model {
+fn mended(design: &Model, name: &str, count: f64) -> Model {
     let mend = |element: &mut Element| {
-        let plenty = || Some(PLENTY.into());
+        let plenty = || Some(count.into());
         let settings = [
             Setting::Replicas(plenty()),
             Setting::Speeds(Vec::new()),
             Setting::Cores(plenty()),
-            Setting::Limit(PLENTY.into()),
+            Setting::Limit(count.into()),
         ];
         settings.iter().for_each(|setting| setting.put(element));
     };
