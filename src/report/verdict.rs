@@ -36,6 +36,10 @@ fn plain_verdict(results: &Results) -> Verdict {
     }
     let Some(name) = &results.bottleneck else {
         return match results.stable {
+            true if !results.has_averages() => Verdict {
+                headline: "No averages were found.".into(),
+                detail: "No queue grows for ever. The notes say more.".into(),
+            },
             true => Verdict {
                 headline: "Nothing limits this design.".into(),
                 detail: "No component has any work to queue for.".into(),
@@ -67,6 +71,12 @@ fn plain_verdict(results: &Results) -> Verdict {
             if has_work_to_spare { " Its own work would fit; the time that it is held up does not." } else { "" };
         let probably = if is_estimate { "probably " } else { "" };
         return Verdict { headline: format!("{name} is {probably}overloaded."), detail: detail + cause };
+    }
+    if !results.has_averages() {
+        let saturation =
+            limit.map(|(_, rate)| format!("It saturates at {rate}. ")).filter(|_| !results.has_closed_jobs);
+        let detail = format!("{}No averages were found, and the notes say why.", saturation.unwrap_or_default());
+        return Verdict { headline: format!("{name} limits this design."), detail };
     }
     let load = results.nodes.get(name).and_then(Load::of).unwrap_or_default();
     let lost: f64 = results.workloads.values().map(|workload| value(workload.loss_rate)).sum();

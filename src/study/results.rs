@@ -87,6 +87,12 @@ impl Results {
         if self.quality == Quality::Approximate { "≈" } else { "" }
     }
 
+    /// False for a design that fails, and where a simulation did not settle.
+    pub(crate) fn has_averages(&self) -> bool {
+        self.stable
+            && (self.quality != Quality::Simulated || self.visits.iter().any(|visit| visit.throughput.is_some()))
+    }
+
     pub(crate) fn is_estimate(&self) -> bool {
         self.engine == Engine::Estimate
     }

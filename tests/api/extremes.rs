@@ -1,7 +1,7 @@
 //! Legal values at the ends of their ranges.
 
 use crate::support::*;
-use plimsoll::{Method, Model};
+use plimsoll::{Method, Model, Results, SolveError};
 
 fn open(rate: &str, times: &[&str]) -> Model {
     let nodes: String =
@@ -43,4 +43,51 @@ fn what_is_too_much_for_an_engine_is_declined_with_the_cause() {
     let nodes = r#"Source(name: "In", rate: "1/s"), Fork(name: "F"), Component(name: "A", time: Exp("1e-10 s")), Join(name: "J")"#;
     let (element, reason) = refusal(Method::Estimate, &model(nodes, "In>F; F>A: copies: 1000000000; A>J", ""));
     assert!(element.as_deref() == Some("F") && reason.contains("too many to estimate"), "{reason}");
+}
+
+fn short_run(design: &Model) -> Result<Results, SolveError> {
+    let mut options = options(Method::Simulation);
+    options.events = Some(2_000_000);
+    plimsoll::solve(design, &options)
+}
+
+#[test]
+fn a_simulation_gives_no_averages_where_it_has_missed_what_they_depend_on() {
+    let base = r#"Source(name: "In", rate: "100/s"), Component(name: "A", time: Exp("1 ms")"#;
+    // One request in a thousand million takes 1e6 s more, which doubles the mean.
+    let detour = format!(r#"{base}), Delay(name: "Slow", time: Exp("1e6 s")), Sink(name: "Out")"#);
+    // By Pollaczek's formula, these jobs make the others wait for a second on average.
+    let giants = format!(
+        r#"{base}, classes: {{"giant": (time: Exp("1e4 s"))}}), Source(name: "Rare", class: "giant", rate: "1e-8/s")"#
+    );
+    let callee = format!(r#"{base}), Component(name: "B", time: Exp("1e-12 s"))"#);
+    for (design, cause) in [
+        (model(&detour, "In>A; A>Slow: share: 1e-9; A>Out", ""), "Slow takes very long for jobs so rare"),
+        (model(&giants, "In>A; Rare>A", ""), "A takes very long for jobs so rare"),
+        (model(&callee, "In>A; A>B: call: true, times: 1e9", ""), "No request finished"),
+    ] {
+        let words = match short_run(&design) {
+            Ok(results) if results.workloads["In"].response_time.is_none() && results.stable => results.notes.join(" "),
+            Ok(results) => panic!("{cause}: {results:?}"),
+            Err(refusal) => refusal.to_string(),
+        };
+        assert!(words.contains(cause), "{words}");
+    }
+}
+
+#[test]
+fn a_rare_path_that_hardly_matters_leaves_a_simulation_its_averages() {
+    let nodes = r#"Source(name: "In", rate: "100/s"), Source(name: "Rare", rate: "1e-8/s"), Sink(name: "Out"),
+        Component(name: "A", time: Exp("1 ms")), Delay(name: "Slow", time: Exp("1 s"))"#;
+    let results = short_run(&model(nodes, "In>A; Rare>A; A>Slow: share: 1e-9; A>Out", "")).unwrap();
+    assert!((results.workloads["In"].response_time.unwrap().value / (0.001 / 0.9) - 1.0).abs() < 0.01);
+    let unseen = results.workloads["Rare"].throughput.unwrap();
+    assert!(unseen.value + unseen.error.unwrap() >= 1e-8);
+}
+
+#[test]
+fn a_short_run_of_a_nearly_full_queue_does_not_pass_for_settled() {
+    let results = short_run(&open("0.999999/s", &[r#"Fixed("1 s")"#])).unwrap();
+    let notes = results.notes.join(" ");
+    assert!(results.stable && (notes.contains("not quite settled") || notes.contains("no averages")), "{notes}");
 }

@@ -1,22 +1,20 @@
 //! The main run: segments until the figures are settled and precise enough, or the cap is reached.
 
 use super::batches::Batches;
+use super::blind_spots::Sample;
 use super::settling::{self, LONGEST_WARM_UP};
 use super::stream::{Halt, Length, Purpose, STREAMS, Setup, Stream};
-use crate::network::{Network, NodeKind, Part, Population};
+use crate::network::{Network, NodeKind, Part, Population, Traffic};
 use crate::quantity::print;
 use crate::solve::figures::{Figure, NodeResult, value};
-use crate::solve::machine::ledger;
 use crate::solve::machine::table::Index;
-use crate::solve::machine::{Fault, MOST_JOBS};
+use crate::solve::machine::{Fault, MOST_JOBS, ledger};
 use crate::solve::{Engine, Options, Remark, Solution, growth};
 
 /// Enough points of a distribution to draw it.
 const SHARES: [f64; 20] =
     [0.01, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 0.995];
 
-/// A run that has seen fewer bursts than this cannot tell how long their queues get.
-const FEWEST_BURSTS: f64 = 200.0;
 const FEWEST_COMPLETIONS: u64 = 1_000_000;
 const MOST_EVENTS: u64 = 400_000_000;
 /// Up to here the run also goes on for the nodes' figures, which are noisier than the workloads'.
@@ -35,11 +33,14 @@ pub enum Measured {
     Steady(Box<Solution>),
     /// Its figures are those of the start, not of the long run.
     Unsettled(Box<Solution>),
+    /// It missed something that the figures depend on. Its notes say what.
+    Blind(Box<Solution>),
     Growing(Option<Part>),
 }
 
 pub struct Run<'a> {
     pub setup: Setup<'a>,
+    pub traffic: &'a Traffic,
     pub options: &'a Options,
     /// No queue can grow for ever at this load, however long it may take to settle.
     pub known_stable: bool,
@@ -113,8 +114,10 @@ impl Run<'_> {
             let completions: u64 = streams.iter().map(|stream| stream.completions).sum();
             let batches = Batches::new(streams, settling::warm_up(plan, streams));
             let solution = self.figures(&batches);
+            let sample = self.sample(&solution, &batches);
             let drifting = settling::is_drifting(plan, &batches, precision / 2.0)
-                || self.undersampled(&solution, &batches).is_some();
+                || sample.blind_spot().is_some()
+                || self.slow_queue(&sample).is_some();
             let for_workloads = (self.reached(&solution) / precision).powi(2) * events as f64;
             let for_nodes =
                 (node_excess(&solution, precision).powi(2) * events as f64).min(MOST_EVENTS_FOR_NODES as f64);
@@ -145,24 +148,22 @@ impl Run<'_> {
         if growth::can_drop(network) {
             allow_for_unseen_drops(network, &mut solution, batches.time());
         }
+        // The same goes for a workload so rare that the run saw no request of it finish.
+        for (figures, _) in
+            solution.workloads.iter_mut().zip(&network.workloads).filter(|(_, own)| !is_idle(own.population))
+        {
+            let unseen = figures.throughput.iter_mut().filter(|rate| rate.value == 0.0);
+            unseen.for_each(|rate| rate.error = Some(3.0 / batches.time()));
+        }
         solution
     }
 
-    /// A node whose rare, long times the run has seen fewer than ten times, although they cause much of its waiting.
-    fn undersampled(&self, solution: &Solution, batches: &Batches) -> Option<Part> {
-        let time = batches.time();
-        let network = self.setup.plan.network;
-        let is_blind = |(visit, figures): &(&crate::network::Visit, &crate::solve::figures::ClassResult)| {
-            let draws = value(figures.throughput) * time;
-            if let Some(crate::quantity::Law::Bursts { spells, .. }) = visit.time {
-                return time < FEWEST_BURSTS * (spells[0] + spells[1]);
-            }
-            let queues = network.nodes[visit.node].component().is_some();
-            queues
-                && draws > 1000.0
-                && visit.time.as_ref().is_some_and(|law| law.rare_square(10.0 / draws) > 0.25 * law.mean_square())
-        };
-        network.visits.iter().zip(&solution.visits).find(is_blind).map(|(visit, _)| Part::Node(visit.node))
+    fn sample<'a>(&'a self, solution: &'a Solution, batches: &Batches) -> Sample<'a> {
+        Sample { network: self.setup.plan.network, traffic: self.traffic, solution, time: batches.time() }
+    }
+
+    fn slow_queue(&self, sample: &Sample) -> Option<Part> {
+        sample.slow_queue().filter(|_| !self.keeps_rhythm)
     }
 
     /// The widest relative half-width among the figures that the precision is about.
@@ -173,8 +174,6 @@ impl Run<'_> {
                 figure.error.filter(|error| *error > 0.0).map_or(0.0, |error| error / figure.value)
             })
         };
-        let is_idle =
-            |population| matches!(population, Population::Open { rate: 0.0 } | Population::Closed { jobs: 0 });
         let workloads =
             solution.workloads.iter().zip(&network.workloads).filter(|(_, workload)| !is_idle(workload.population));
         let nodes = solution.nodes.iter().zip(&network.nodes).filter(|(_, node)| {
@@ -193,25 +192,42 @@ impl Run<'_> {
         let reached = self.reached(&solution);
         let events = print::number(streams.iter().map(|stream| stream.events).sum::<u64>() as f64 / 1e6);
         let mut notes = vec![format!("Simulated {events} million events with seed {}.", self.options.seed)];
+        let sample = self.sample(&solution, &batches);
+        let slow_queue = self.slow_queue(&sample);
+        // A run whose length was given is known to be rough, and keeps its figures.
+        let too_slow = slow_queue.filter(|_| self.options.events.is_none()).map(|part| {
+Remark::about(part, "has a queue that swings too slowly for the run to find its mean length, so it has no averages to give.")
+});
+        let blind_spot = sample.blind_spot().or(too_slow);
         let is_hopeless = settling::is_drifting(plan, &batches, HOPELESS_DRIFT);
-        if is_hopeless {
-            notes.push("The queues were still changing when the run ended, so it has no averages to give.".into());
-        } else if settling::is_drifting(plan, &batches, self.options.precision / 2.0) {
-            notes.push("The queues had not quite settled, so the errors may be larger than stated.".into());
-        } else if self.options.events.is_none() && reached > self.options.precision {
-            notes.push(match reached.is_finite() {
-                true => format!("The run stopped at its cap with a precision of {}.", print::percent(reached)),
-                false => "The run stopped at its cap, with too few requests of some workload finished to measure them."
-                    .into(),
-            });
+        match () {
+            () if is_hopeless => {
+                notes.push("The queues were still changing when the run ended, so it has no averages to give.".into())
+            }
+            () if blind_spot.is_some() => {}
+            () if slow_queue.is_some() || settling::is_drifting(plan, &batches, self.options.precision / 2.0) => {
+                notes.push("The queues had not quite settled, so the errors may be larger than stated.".into());
+            }
+            () if self.options.events.is_some() || reached <= self.options.precision => {}
+            () if reached.is_finite() => {
+                notes.push(format!("The run stopped at its cap with a precision of {}.", print::percent(reached)))
+            }
+            () => notes.push(
+                "The run stopped at its cap, with too few requests of some workload finished to measure them.".into(),
+            ),
         }
-        solution.notes.extend(notes.into_iter().map(Remark::general));
-        let rare = self.undersampled(&solution, &batches);
-        let text = "has very long times so rarely that the run hardly met them, so it has no averages to give.";
-        solution.notes.extend(rare.map(|part| Remark::about(part, text)));
-        let solution = Box::new((self.complete)(solution));
-        if is_hopeless || rare.is_some() { Measured::Unsettled(solution) } else { Measured::Steady(solution) }
+        let outcome = match blind_spot {
+            _ if is_hopeless => Measured::Unsettled,
+            Some(_) => Measured::Blind,
+            None => Measured::Steady,
+        };
+        solution.notes.extend(notes.into_iter().map(Remark::general).chain(blind_spot));
+        outcome(Box::new((self.complete)(solution)))
     }
+}
+
+fn is_idle(population: Population) -> bool {
+    matches!(population, Population::Open { rate: 0.0 } | Population::Closed { jobs: 0 })
 }
 
 /// Never having seen a drop in some time only bounds its rate: the rule of three.

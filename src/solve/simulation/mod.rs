@@ -1,6 +1,7 @@
 //! Discrete-event simulation of any model: first the largest load, then the figures, then a hunt for deadlock.
 
 mod batches;
+mod blind_spots;
 mod calendar;
 mod clock;
 mod histogram;
@@ -30,7 +31,7 @@ pub fn solve(question: Question, options: &Options) -> Answer {
     let plan = Plan::new(network);
     let setup = Setup { plan: &plan, tick: sampler::tick(network)?, seed: options.seed, watch: question.watch };
     match simulate(question, setup, options) {
-        Ok(solution) => Ok(solution),
+        Ok(answer) => answer,
         Err(Halt::Cancelled) => Err(Refusal::Cancelled),
         Err(Halt::Deadlock(deadlock)) => Ok(Solution::deadlocked(network, Engine::Simulation, deadlock)),
         Err(Halt::Fault(fault)) => Err(fault.explain().into()),
@@ -52,12 +53,12 @@ enum Searched {
     Hopeless(Option<Part>),
 }
 
-fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solution, Halt> {
+fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Answer, Halt> {
     let Question { network, traffic, .. } = question;
     // A deadlock comes before overload: everything behind it grows too.
     let deadlock = if growth::may_deadlock(network) { provocation::find(setup)? } else { None };
     if let Some(deadlock) = deadlock {
-        return confirm(setup, deadlock);
+        return confirm(setup, deadlock).map(Ok);
     }
     let overloaded = |bottleneck, factor, notes| Solution {
         notes,
@@ -73,11 +74,11 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
         },
         Limit::Unknown => match search(question, setup, options)? {
             Searched::Found(capacity) => capacity,
-            Searched::Hopeless(part) => return Ok(overloaded(part, None, vec![Remark::general(NONE_FOUND)])),
+            Searched::Hopeless(part) => return Ok(Ok(overloaded(part, None, vec![Remark::general(NONE_FOUND)]))),
         },
     };
     if capacity.factor.is_some_and(|factor| factor.error.is_some() && factor.value < 1.0) {
-        return Ok(overloaded(capacity.bottleneck, capacity.factor, capacity.notes));
+        return Ok(Ok(overloaded(capacity.bottleneck, capacity.factor, capacity.notes)));
     }
 
     let complete = |mut solution: Solution| {
@@ -92,17 +93,18 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Solut
         solution
     };
     let keeps_rhythm = super::memory::rhythm(network, traffic).is_some();
-    let run = Run { setup, options, known_stable: capacity.known_stable, keeps_rhythm, complete: &complete };
+    let run = Run { setup, traffic, options, known_stable: capacity.known_stable, keeps_rhythm, complete: &complete };
+    // Without averages, it counts as stable only on other grounds than this run.
+    let is_stable = capacity.known_stable || capacity.factor.is_some_and(|factor| factor.value > 1.0);
     Ok(match run.measure()? {
-        Measured::Steady(solution) => *solution,
-        Measured::Unsettled(solution) => {
+        Measured::Steady(solution) => Ok(*solution),
+        Measured::Blind(solution) if !is_stable => Err(Refusal::Declined(solution.notes)),
+        Measured::Blind(solution) | Measured::Unsettled(solution) => {
             let Solution { notes, bottleneck, max_load_factor, .. } = *solution;
-            // It counts as stable only on other grounds than this run.
-            let is_stable = capacity.known_stable || capacity.factor.is_some_and(|factor| factor.value > 1.0);
             let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
-            Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) }
+            Ok(Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) })
         }
-        Measured::Growing(part) => overloaded(part, None, vec![Remark::general(NOT_FOUND)]),
+        Measured::Growing(part) => Ok(overloaded(part, None, vec![Remark::general(NOT_FOUND)])),
     })
 }
 
