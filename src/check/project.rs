@@ -7,8 +7,6 @@ use crate::model::{Alternative, Choice, Delta, Element, Id, Model, Range, Requir
 use crate::quantity::{Expect, Parameters, Quantity, ValueError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use super::unknown;
-
 struct Project<'a> {
     model: &'a Model,
     parameters: Parameters,

@@ -200,11 +200,11 @@ impl<'a> Subject<'a> {
     }
 
     fn number(&self, quantity: &Quantity, expect: Expect) -> Option<f64> {
-        self.checker.parameters().value(quantity).and_then(|value| value.accept(expect)).ok()
+        self.checker.parameters().number(quantity, expect).ok()
     }
 
     fn mean(&self, time: &Distribution) -> String {
-        let law = time.resolve(&|quantity, expect| self.checker.parameters().value(quantity)?.accept(expect));
+        let law = self.checker.parameters().law(time);
         law.map_or_else(|_| "?".into(), |law| print::time(law.mean()))
     }
 

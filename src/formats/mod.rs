@@ -61,9 +61,14 @@ pub(crate) fn open(path: &Path) -> Result<Opened, ReadError> {
     read_with(path, |text| Ok(Format::of_file(path, text).read(text)?.named_after(path)))
 }
 
-/// Replaces the file in one step, unless it holds what this program could not write back.
+/// Whether the file is of a newer format version, and so holds what this program could not write back.
+pub(crate) fn is_newer(path: &Path) -> bool {
+    path.is_file() && read_with(path, |text| Ok(ron::is_newer(text))) == Ok(true)
+}
+
+/// Replaces the file in one step, unless it is newer.
 pub(crate) fn save_text(path: &Path, text: &str) -> io::Result<()> {
-    if path.is_file() && read_with(path, |old| Ok(ron::is_newer(old))) == Ok(true) {
+    if is_newer(path) {
         return Err(io::Error::new(
             io::ErrorKind::AlreadyExists,
             "it was saved by a newer Plimsoll. Choose another name",

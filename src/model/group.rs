@@ -1,6 +1,6 @@
 //! Groups, which gather nodes for the eye and bear on no result.
 
-use super::{Edit, Element, Id, Model};
+use super::{Edit, Id, Model, Node};
 use std::collections::BTreeMap;
 
 impl Model {
@@ -20,12 +20,12 @@ impl Model {
     /// Puts the nodes among `ids` into a group, or into none.
     pub(crate) fn grouping(&self, ids: impl IntoIterator<Item = Id>, group: Option<&str>) -> Edit {
         let mut edit = Edit::default();
-        for id in ids {
-            edit.alter(self, id, |element| {
-                if let Element::Node(node) = element {
-                    node.group = group.map(str::to_owned);
-                }
-            });
+        for (id, node) in ids
+            .into_iter()
+            .filter_map(|id| Some((id, self.node(id)?)))
+            .filter(|(_, node)| node.group.as_deref() != group)
+        {
+            edit.put(id, Node { group: group.map(str::to_owned), ..node.clone() });
         }
         edit
     }

@@ -9,7 +9,6 @@ use crate::diagram::{Glyph, HEADER};
 use crate::editor::theme::{self, colour};
 use crate::editor::{Highlight, Workspace, widgets};
 use crate::model::Id;
-
 use egui::{Mesh, Painter, Rect, Sense, Ui, WidgetInfo, WidgetType, pos2, vec2};
 use std::collections::BTreeSet;
 

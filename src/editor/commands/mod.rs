@@ -10,7 +10,6 @@ use super::project::ProjectCommand;
 use super::view::ViewCommand;
 use crate::formats::examples::EXAMPLES;
 use crate::report::writers::Format;
-
 use crate::solve::Method;
 use crate::study::advice::Topic;
 use egui::ThemePreference;

@@ -12,7 +12,7 @@ pub use picker::Purpose;
 
 use super::Editor;
 use super::document::Document;
-use crate::formats::{Centres, Format, ReadError, Written, examples::EXAMPLES};
+use crate::formats::{Centres, Format, Written, examples::EXAMPLES};
 use crate::model::Model;
 use dialogs::Dialog;
 use egui::{Context, ViewportCommand};
@@ -72,10 +72,9 @@ impl Files {
         self.dialog = Some(Dialog::Message { title, text });
     }
 
-    /// Refuses a file of a newer format version, which holds what this program can neither read nor write again.
+    /// Refuses a file of a newer format version.
     fn may_replace(&mut self, path: &Path) -> bool {
-        let is_too_new = |error: ReadError| error.hint().is_some_and(|hint| hint.contains("newer Plimsoll"));
-        let is_newer = path.is_file() && Model::open(path).is_err_and(is_too_new);
+        let is_newer = crate::formats::is_newer(path);
         if is_newer {
             let text = format!("{} was written by a newer Plimsoll. Use another name.", path.display());
             self.tell("The file cannot be replaced", text);

@@ -105,7 +105,7 @@ impl<'a> Writer<'a> {
     }
 
     fn mean(&self, time: &Distribution) -> f64 {
-        time.resolve(&|quantity, expect| self.values.value(quantity)?.accept(expect)).map_or(0.0, |law| law.mean())
+        self.values.law(time).map_or(0.0, |law| law.mean())
     }
 
     /// Other tools read the mean. A spread that it does not imply stands beside it.

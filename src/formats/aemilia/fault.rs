@@ -38,7 +38,7 @@ impl Fault {
     pub fn unknown<'a>(what: &str, name: &str, span: &Span, known: impl Iterator<Item = &'a str>) -> Box<Self> {
         // Among very many names, the search for the nearest would cost more than it is worth.
         let known: Vec<&str> = known.take(2000).collect();
-        let hint = crate::check::project::unknown(name, &known).unwrap_or_default();
+        let hint = crate::check::unknown(name, &known).unwrap_or_default();
         Self::new(Rule::UnknownName, span, format!("There is no {what} “{name}”."), hint)
     }
 

@@ -20,7 +20,7 @@ pub use chain::{ActionResult, Behaviour};
 pub use writer::write;
 
 use super::{Format, Opened, ReadError};
-use crate::check::{Problem, Severity, project::unknown};
+use crate::check::{Problem, Severity, unknown};
 use crate::model::Model;
 use crate::quantity::Parameters;
 use crate::study::{Observer, SolveError, UnknownParameter, declined};

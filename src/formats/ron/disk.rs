@@ -1,8 +1,10 @@
 //! The file's own types, so that those in memory can change without changing the format.
 
 use super::disk_variants::{Alternative, Range, Requirement, Scenario, Sweep};
-use crate::model::{self, Blocking, ClassCount, ClassTime, Edit, Frame, Id, Model, NodeKind, Position};
-use crate::model::{Routing, Scheduling, WhenBlocked, WhenFull};
+use crate::model::{
+    self, Blocking, ClassCount, ClassTime, Edit, Frame, Id, Model, NodeKind, Position, Routing, Scheduling,
+    WhenBlocked, WhenFull,
+};
 use crate::quantity::{Distribution, Quantity};
 use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};

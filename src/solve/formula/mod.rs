@@ -120,10 +120,11 @@ fn terminal<'a>(
     if !is_plain || !is_open {
         return None;
     }
-    let later = after(network, visits);
     let is_passage =
         |visit: &usize| matches!(network.node_of(*visit).kind, NodeKind::Delay | NodeKind::Router | NodeKind::Sink);
-    later.iter().all(is_passage).then_some(())?;
+    // The next step alone rules most components out, without a walk through all that follows them.
+    let mut next = visits.iter().flat_map(|visit| &network.visits[*visit].routes).map(|route| &route.to);
+    let later = next.all(is_passage).then(|| after(network, visits)).filter(|later| later.iter().all(is_passage))?;
     let class = |visit: &usize| {
         Some(Arrivals {
             visit: *visit,

@@ -20,7 +20,6 @@ use super::machine::table::Table;
 use super::{
     Answer, Effort, Engine, Question, Refusal, Remark, Solution, Wanted, Watch, bottleneck, capacity, features,
 };
-use crate::network::Population;
 use crate::quantity::print;
 pub use chain::Chain as Transitions;
 use explorer::{Bound, Explorer};

@@ -59,14 +59,17 @@ pub fn find(network: &Network, traffic: &Traffic, concern: Concern) -> Allowed<V
     {
         return obstacle(network.visits[visit].node, "has initial jobs that can be held up on their way.");
     }
-    let mut stations = Vec::new();
+    let (mut stations, mut buffers) = (Vec::new(), rustc_hash::FxHashSet::default());
     let mut tenants = vec![Vec::new(); network.hosts.len()];
     for (node, component) in network.components() {
+        // Those behind one buffer are alike, and the first stands for them all.
+        if component.buffer.is_some_and(|buffer| !buffers.insert(buffer)) {
+            continue;
+        }
         let centre = component.buffer.map_or_else(|| Ok(vec![node]), |buffer| finder.centre(buffer, node))?;
         match component.host {
             Some(host) => tenants[host].push(node),
-            None if centre[0] == node => stations.extend(finder.station(Part::Node(node), centre, component)?),
-            None => {}
+            None => stations.extend(finder.station(Part::Node(node), centre, component)?),
         }
     }
     for (host, components) in tenants.into_iter().enumerate() {

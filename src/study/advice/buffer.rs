@@ -4,7 +4,7 @@ use super::Suggestion;
 use super::adviser::{Advised, Adviser, Proposal, edited};
 use super::goal::print_figure;
 use super::knob::{self, Knob, Unit};
-use crate::check::project::unknown;
+use crate::check::unknown;
 use crate::model::{Measure, Model, Setting, WhenBlocked, WhenFull};
 use crate::network::{Network, NodeKind, Part};
 use crate::quantity::print;

@@ -1,6 +1,6 @@
 //! The values that an axis stands for.
 
-use crate::check::project::unknown;
+use crate::check::unknown;
 use crate::model::{Axis, Model};
 use crate::quantity::{Expect, Quantity, Value};
 

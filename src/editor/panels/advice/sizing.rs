@@ -81,7 +81,7 @@ impl BufferForm {
         let mut form = Form { ui, model, parameters, id: egui::Id::new("buffer size"), wants_focus: false };
         form.choice("Buffer", &mut self.name, &choices);
         form.quantity("At most", &mut self.at_most, Expect::Probability);
-        let at_most = parameters.value(&self.at_most).and_then(|value| value.accept(Expect::Probability)).ok();
+        let at_most = parameters.number(&self.at_most, Expect::Probability).ok();
         let Some(at_most) = at_most.filter(|_| self.is_asked) else {
             widgets::remark(
                 ui,

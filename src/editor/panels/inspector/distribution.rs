@@ -124,7 +124,7 @@ pub fn mean_expression(time: &Distribution) -> Quantity {
 
 impl Form<'_> {
     fn mean_of(&self, time: &Distribution) -> Option<String> {
-        let law = time.resolve(&|quantity, expect| self.parameters.value(quantity)?.accept(expect));
+        let law = self.parameters.law(time);
         law.ok().map(|law| print::time(law.mean()))
     }
 

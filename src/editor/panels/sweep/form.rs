@@ -29,7 +29,7 @@ fn axis_for(project: &Model, name: &str, points: u32) -> Axis {
 
 pub fn first_sweep(workspace: &Workspace) -> Option<Sweep> {
     let (project, choice) = (workspace.document.project(), workspace.document.choice());
-    let has_workloads = project.elements_anywhere().any(|element| Measure::P50.suits(element));
+    let has_workloads = project.elements_anywhere().any(|element| element.is_workload());
     Some(Sweep {
         axes: vec![axis_for(project, project.parameter_names().first()?, POINTS)],
         measure: if has_workloads { Measure::ResponseTime } else { Measure::Utilization },

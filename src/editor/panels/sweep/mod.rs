@@ -11,7 +11,6 @@ use crate::solve::Options;
 use crate::study::SolveError;
 use crate::study::plot::Plot;
 use egui::{Frame, Margin, ScrollArea, Ui};
-
 use std::time::{Duration, Instant};
 
 const BETWEEN_UPDATES: Duration = Duration::from_millis(20);
