@@ -4,7 +4,7 @@
 
 mod models;
 
-use models::{closed, ring, tandem};
+use models::{closed, layers, ring, tandem};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use wait4::Wait4;
@@ -16,7 +16,11 @@ const LONG: Duration = Duration::from_secs(5);
 fn main() {
     let (simulate, sweep) = ("solve --method simulation --events", "sweep --vary first=0.01..0.209");
     let rows = [
-        ("Exact: 20 stations, 4 × 20 users", closed(20, 4, 20), "solve --method exact".to_owned()),
+        ("Check: 5,000 components", layers(5000), "check".to_owned()),
+        ("Check: 50,000 components", layers(50_000), "check".into()),
+        ("Report: 200 components", layers(200), "report -o report.pdf".into()),
+        ("Report: 2,000 components", layers(2000), "report -o report.pdf".into()),
+        ("Exact: 20 stations, 4 × 20 users", closed(20, 4, 20), "solve --method exact".into()),
         ("Exact: 200 stations, 4 × 20 users", closed(200, 4, 20), "solve --method exact".into()),
         ("Estimate: 200 stations, 50 × 100 users", closed(200, 50, 100), "solve --method estimate".into()),
         ("Estimate: 2,000 stations, 50 × 100 users", closed(2000, 50, 100), "solve --method estimate".into()),
@@ -38,7 +42,12 @@ fn main() {
         let mut runs = Vec::new();
         while runs.len() < RUNS && runs.iter().all(|(_, elapsed, _)| *elapsed < LONG) {
             let (mut program, started) = (Command::new(env!("CARGO_BIN_EXE_plimsoll")), Instant::now());
-            program.args(arguments.split(' ')).arg(&file).stdout(Stdio::null()).stderr(Stdio::null());
+            program
+                .args(arguments.split(' '))
+                .arg(&file)
+                .current_dir(&folder)
+                .stdout(Stdio::null())
+                .stderr(Stdio::null());
             let used = program.spawn().and_then(|mut child| child.wait4()).expect("the program runs");
             assert!(used.status.success(), "{name} failed");
             runs.push((used.rusage.utime + used.rusage.stime, started.elapsed(), used.rusage.maxrss));
