@@ -89,5 +89,7 @@ fn a_rare_path_that_hardly_matters_leaves_a_simulation_its_averages() {
 fn a_short_run_of_a_nearly_full_queue_does_not_pass_for_settled() {
     let results = short_run(&open("0.999999/s", &[r#"Fixed("1 s")"#])).unwrap();
     let notes = results.notes.join(" ");
-    assert!(results.stable && (notes.contains("not quite settled") || notes.contains("no averages")), "{notes}");
+    // The true mean is 500,000 s, and a run this short sees queues of some hundreds.
+    assert!(results.stable && notes.contains("no averages"), "{notes}");
+    assert_eq!(results.workloads["In"].response_time, None);
 }

@@ -25,33 +25,31 @@ pub struct Sample<'a> {
     pub time: f64,
 }
 
+fn because(part: Part, cause: &str) -> Remark {
+    Remark::about(part, format!("{cause}, so it has no averages to give."))
+}
+
 impl Sample<'_> {
-    /// Why its averages are not those of the long run, if that is certain enough to withhold them.
-    pub fn blind_spot(&self) -> Option<Remark> {
-        let about = |visit: usize, cause: &str| {
-            Remark::about(
-                Part::Node(self.network.visits[visit].node),
-                format!("{cause}, so it has no averages to give."),
-            )
-        };
+    /// Something so rare that the run hardly met it, and yet weighty enough to spoil its averages.
+    pub fn rarity(&self) -> Option<Remark> {
         if self.has_finished_nothing() {
             return Some(Remark::general("No request finished within the run, so it has no averages to give."));
         }
-        let long_times =
-            self.rare_times().map(|visit| about(visit, "has very long times so rarely that the run hardly met them"));
-        long_times.or_else(|| {
-            self.rare_visit().map(|visit| about(visit, "takes very long for jobs so rare that the run hardly met them"))
-        })
+        let times =
+            self.rare_times().map(|visit| (visit, "has very long times so rarely that the run hardly met them"));
+        let (visit, cause) = times
+            .or_else(|| Some((self.rare_visit()?, "takes very long for jobs so rare that the run hardly met them")))?;
+        Some(because(Part::Node(self.network.visits[visit].node), cause))
     }
 
     /// A queue so near its limit that the run saw too few of its swings.
-    pub fn slow_queue(&self) -> Option<Part> {
+    pub fn slow_queue(&self) -> Option<Remark> {
         let nodes = self.solution.nodes.iter().enumerate().map(|(node, figures)| (Part::Node(node), figures));
         let pools = self.solution.pools.iter().enumerate().map(|(pool, figures)| (Part::Pool(pool), figures));
         let mut queues = nodes.chain(pools).filter_map(|(part, figures)| Some((part, figures.jobs?)));
-        queues
-            .find(|(_, jobs)| jobs.value > LONG_QUEUE && jobs.error.unwrap_or(0.0) > VAGUE * jobs.value)
-            .map(|(part, _)| part)
+        let (part, _) =
+            queues.find(|(_, jobs)| jobs.value > LONG_QUEUE && jobs.error.unwrap_or(0.0) > VAGUE * jobs.value)?;
+        Some(because(part, "has a queue that swings too slowly for the run to find its mean length"))
     }
 
     fn meetings(&self, visit: usize) -> f64 {

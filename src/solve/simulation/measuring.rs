@@ -114,10 +114,9 @@ impl Run<'_> {
             let completions: u64 = streams.iter().map(|stream| stream.completions).sum();
             let batches = Batches::new(streams, settling::warm_up(plan, streams));
             let solution = self.figures(&batches);
-            let sample = self.sample(&solution, &batches);
+
             let drifting = settling::is_drifting(plan, &batches, precision / 2.0)
-                || sample.blind_spot().is_some()
-                || self.slow_queue(&sample).is_some();
+                || self.blind_spot(&solution, &batches).is_some();
             let for_workloads = (self.reached(&solution) / precision).powi(2) * events as f64;
             let for_nodes =
                 (node_excess(&solution, precision).powi(2) * events as f64).min(MOST_EVENTS_FOR_NODES as f64);
@@ -158,12 +157,10 @@ impl Run<'_> {
         solution
     }
 
-    fn sample<'a>(&'a self, solution: &'a Solution, batches: &Batches) -> Sample<'a> {
-        Sample { network: self.setup.plan.network, traffic: self.traffic, solution, time: batches.time() }
-    }
-
-    fn slow_queue(&self, sample: &Sample) -> Option<Part> {
-        sample.slow_queue().filter(|_| !self.keeps_rhythm)
+    fn blind_spot(&self, solution: &Solution, batches: &Batches) -> Option<Remark> {
+        let sample = Sample { network: self.setup.plan.network, traffic: self.traffic, solution, time: batches.time() };
+        // Streams that keep their rhythms differ for good, which is no sign of a slow queue.
+        sample.rarity().or_else(|| sample.slow_queue().filter(|_| !self.keeps_rhythm))
     }
 
     /// The widest relative half-width among the figures that the precision is about.
@@ -192,20 +189,14 @@ impl Run<'_> {
         let reached = self.reached(&solution);
         let events = print::number(streams.iter().map(|stream| stream.events).sum::<u64>() as f64 / 1e6);
         let mut notes = vec![format!("Simulated {events} million events with seed {}.", self.options.seed)];
-        let sample = self.sample(&solution, &batches);
-        let slow_queue = self.slow_queue(&sample);
-        // A run whose length was given is known to be rough, and keeps its figures.
-        let too_slow = slow_queue.filter(|_| self.options.events.is_none()).map(|part| {
-Remark::about(part, "has a queue that swings too slowly for the run to find its mean length, so it has no averages to give.")
-});
-        let blind_spot = sample.blind_spot().or(too_slow);
+        let blind_spot = self.blind_spot(&solution, &batches);
         let is_hopeless = settling::is_drifting(plan, &batches, HOPELESS_DRIFT);
         match () {
             () if is_hopeless => {
                 notes.push("The queues were still changing when the run ended, so it has no averages to give.".into())
             }
             () if blind_spot.is_some() => {}
-            () if slow_queue.is_some() || settling::is_drifting(plan, &batches, self.options.precision / 2.0) => {
+            () if settling::is_drifting(plan, &batches, self.options.precision / 2.0) => {
                 notes.push("The queues had not quite settled, so the errors may be larger than stated.".into());
             }
             () if self.options.events.is_some() || reached <= self.options.precision => {}
