@@ -150,7 +150,7 @@ impl<'a> Project<'a> {
             Err(error @ ValueError::WrongUnit(_)) => (Rule::WrongUnit, error),
             Err(error @ ValueError::UnknownName(_)) => (Rule::UnknownName, error),
         };
-        let hint = format!("Write a value such as {}.", expect.example());
+        let hint = expect.hint();
         self.report(rule, id, format!("{subject} is “{quantity}”: {error}."), hint, None);
     }
 

@@ -17,12 +17,18 @@ pub(super) trait Algebra {
     fn name(&self, name: &str) -> Outcome<Self::Value>;
     fn apply(&self, operator: Operator, left: Self::Value, right: Self::Value) -> Outcome<Self::Value>;
     fn in_unit(&self, value: Self::Value, unit: Seconds) -> Outcome<Self::Value>;
+    fn has_unit(&self, value: Self::Value) -> bool;
 }
 
 pub(super) fn evaluate<A: Algebra>(text: &str, algebra: A) -> Outcome<A::Value> {
     let mut parser = Parser { text, tokens: tokens::split(text).collect(), next: 0, depth: 0, algebra };
     if parser.tokens.is_empty() {
         return Err(ValueError::bad("it is empty"));
+    }
+    if parser.is_range() {
+        return Err(ValueError::bad(
+            "it looks like a range, but one value is due; a time between two has the spread Uniform",
+        ));
     }
     let value = parser.sum()?;
     match parser.peek() {
@@ -84,6 +90,10 @@ impl Algebra for Lookup<'_> {
     fn in_unit(&self, value: Value, unit: Seconds) -> Outcome {
         finite(value.number * unit.times / unit.over, value.time_power + 1.0)
     }
+
+    fn has_unit(&self, value: Value) -> bool {
+        value.time_power != 0.0
+    }
 }
 
 /// Terms are in seconds, and leave the checking of units to numbers.
@@ -109,6 +119,10 @@ impl Algebra for Terms<'_> {
 
     fn in_unit(&self, value: Term, unit: Seconds) -> Outcome<Term> {
         Ok(self.graph.divide(self.graph.multiply(value, Term::Number(unit.times)), Term::Number(unit.over)))
+    }
+
+    fn has_unit(&self, _: Term) -> bool {
+        false
     }
 }
 
@@ -145,6 +159,16 @@ impl<'a, A: Algebra> Parser<'a, A> {
         })
     }
 
+    /// `10-20 ms`, which as a difference would be nearly ten seconds.
+    fn is_range(&self) -> bool {
+        let [(Token::Digits(low), _), (Token::Sign('-'), _), (Token::Digits(high), _), (Token::Unit(_), _)] =
+            self.tokens[..]
+        else {
+            return false;
+        };
+        matches!([low, high].map(super::digits::read), [Ok(low), Ok(high)] if low < high)
+    }
+
     /// Operands joined by either of two signs, from the left.
     fn chain(
         &mut self,
@@ -153,7 +177,15 @@ impl<'a, A: Algebra> Parser<'a, A> {
     ) -> Outcome<A::Value> {
         let mut left = operand(self)?;
         while let Some((_, operator)) = signs.into_iter().find(|(sign, _)| self.take(*sign)) {
+            let start = self.next;
             let right = operand(self)?;
+            // Whoever writes `20 ms + 10%` does not mean a tenth of a second more.
+            let is_percentage = matches!(self.tokens[start..self.next], [(Token::Digits(_), _), (Token::Sign('%'), _)]);
+            if is_percentage && matches!(operator, Operator::Add | Operator::Subtract) && self.algebra.has_unit(left) {
+                return Err(ValueError::bad(
+                    "a percentage cannot be added to a time or a rate; multiply instead, as in * 110%",
+                ));
+            }
             left = self.algebra.apply(operator, left, right)?;
         }
         Ok(left)
@@ -197,11 +229,17 @@ impl<'a, A: Algebra> Parser<'a, A> {
         match self.peek() {
             Some(Token::Unit(unit)) => {
                 self.next += 1;
+                let ahead = self.tokens[self.next..].iter().map(|(token, _)| *token);
+                if ahead.take(3).eq([Token::Sign('^'), Token::Sign('-'), Token::Digits("1")]) {
+                    return Err(ValueError::bad(
+                        "“^-1” could invert the unit or the whole value; write it like 50/s or 1/(20 ms)",
+                    ));
+                }
                 self.algebra.in_unit(value, unit)
             }
-            Some(Token::PerSecond) => {
+            Some(Token::Per(unit)) => {
                 self.next += 1;
-                self.algebra.apply(Operator::Divide, value, self.one(tokens::SECOND)?)
+                self.algebra.apply(Operator::Divide, value, self.one(unit)?)
             }
             _ if self.take('%') => self.algebra.apply(Operator::Divide, value, self.algebra.number(100.0)?),
             _ => Ok(value),
@@ -235,7 +273,7 @@ impl<'a, A: Algebra> Parser<'a, A> {
             Token::Unit(unit) => self.one(unit),
             Token::Smallest => self.extreme(Operator::Min),
             Token::Largest => self.extreme(Operator::Max),
-            Token::Sign(_) | Token::PerSecond => {
+            Token::Sign(_) | Token::Per(_) => {
                 self.next -= 1;
                 Err(self.unexpected())
             }
@@ -245,9 +283,18 @@ impl<'a, A: Algebra> Parser<'a, A> {
     fn extreme(&mut self, operator: Operator) -> Outcome<A::Value> {
         self.require('(')?;
         let mut best = self.sum()?;
+        let mut commas = Vec::new();
         while self.take(',') {
+            let comma = self.tokens[self.next - 1].1.start;
+            commas.push(&self.text.as_bytes()[comma - 1..]);
             let other = self.sum()?;
             best = self.algebra.apply(operator, best, other)?;
+        }
+        let is_spaced = commas.iter().any(|around| matches!(around, [_, _, b' ', ..]));
+        if is_spaced && commas.iter().any(|around| matches!(around, [b'0'..=b'9', _, b'0'..=b'9', ..])) {
+            return Err(ValueError::bad(
+                "a comma between digits could mark decimals or part two values; write a point, or a space after it",
+            ));
         }
         self.require(')')?;
         Ok(best)
@@ -280,6 +327,10 @@ mod tests {
             ("1/load", Expect::Time, 0.025),
             ("min(2 min, 1 h, 150)", Expect::Time, 120.0),
             ("min(0,05, 3) + max(1,2) + max(1,0.5)", Expect::Time, 3.05),
+            ("(20 ms)^-1", Expect::Rate, 50.0),
+            ("120 rpm", Expect::Rate, 2.0),
+            ("43200/day", Expect::Rate, 0.5),
+            ("1 - 25%", Expect::Probability, 0.75),
             ("max(load, 50)", Expect::Rate, 50.0),
             ("2^3^2", Expect::Count, 512.0),
             ("-2^2 + 5", Expect::Count, 1.0),
@@ -313,7 +364,11 @@ mod tests {
             ("1,000", Expect::Time, "could mark thousands or decimals"),
             ("min(1,000, 5)", Expect::Time, "could mark thousands or decimals"),
             ("1, 5", Expect::Time, "comma"),
-            ("5 days", Expect::Time, "“days” is not a unit"),
+            ("5 weeks", Expect::Time, "“weeks” is not a unit"),
+            ("50 s^-1", Expect::Rate, "could invert the unit or the whole value"),
+            ("10-20 ms", Expect::Time, "looks like a range"),
+            ("load + 10%", Expect::Rate, "a percentage cannot be added"),
+            ("max(10 ms, 0,5 s)", Expect::Time, "could mark decimals or part two values"),
             ("(2", Expect::Time, "“)” is missing"),
             ("1.2.3", Expect::Time, "not a number"),
             ("lod", Expect::Rate, "no parameter called “lod”"),

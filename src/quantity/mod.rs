@@ -71,7 +71,8 @@ impl Quantity {
         let text = self.0.trim();
         let (Token::Digits(digits), place) = tokens::split(text).next()? else { return None };
         let unit = &text[place.end..];
-        let is_unit = self.names().is_empty() && !unit.contains(|letter: char| letter.is_ascii_digit());
+        let is_unit = (self.names().is_empty() || self.constant().is_ok())
+            && !unit.contains(|letter: char| letter.is_ascii_digit());
         Some((digits::read(digits).ok().filter(|_| is_unit)?, unit))
     }
 

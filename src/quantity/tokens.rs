@@ -9,8 +9,8 @@ pub enum Token<'a> {
     Name(&'a str),
     /// A unit of time, in seconds. `min` is one too unless a bracket follows.
     Unit(Seconds),
-    /// A word for "a second", such as `rps`.
-    PerSecond,
+    /// A word for "each second" or the like, such as `rps`.
+    Per(Seconds),
     Smallest,
     Largest,
     Sign(char),
@@ -37,8 +37,6 @@ fn word<'a>(word: &'a str, rest: &str) -> Token<'a> {
     }
 }
 
-pub const SECOND: Seconds = Seconds { times: 1.0, over: 1.0 };
-
 /// The other ways to spell a unit. They count only where no parameter could be meant.
 pub fn spelt_out(word: &str) -> Option<Seconds> {
     let (times, over) = match word.to_lowercase().as_str() {
@@ -48,6 +46,7 @@ pub fn spelt_out(word: &str) -> Option<Seconds> {
         "s" | "sec" | "secs" | "second" | "seconds" => (1.0, 1.0),
         "min" | "mins" | "minute" | "minutes" => (60.0, 1.0),
         "h" | "hr" | "hrs" | "hour" | "hours" => (3600.0, 1.0),
+        "day" | "days" => (86_400.0, 1.0),
         _ => return None,
     };
     Some(Seconds { times, over })
@@ -60,7 +59,8 @@ fn after_number<'a>(word: &'a str, rest: &str) -> Option<Token<'a>> {
     let (lower, rest) = (word.to_lowercase(), rest.trim_start());
     let has_unit = rest.starts_with('/') || rest.get(..4).is_some_and(|next| next.eq_ignore_ascii_case("per "));
     match lower.as_str() {
-        "rps" | "tps" | "qps" | "hz" => Some(Token::PerSecond),
+        "rps" | "tps" | "qps" | "hz" => spelt_out("s").map(Token::Per),
+        "rpm" => spelt_out("min").map(Token::Per),
         "per" => Some(Token::Sign('/')),
         noun if has_unit && COUNTED.contains(&noun.trim_end_matches('s')) => None,
         _ => Some(spelt_out(word).map_or(Token::Name(word), Token::Unit)),

@@ -143,7 +143,11 @@ impl Expect {
         matches!(self, Self::Count | Self::PositiveCount | Self::Rank)
     }
 
-    /// A value of the right kind, for hints.
+    pub fn hint(self) -> String {
+        format!("Write a value such as {}.", if self == Self::Anything { "4, 20 ms or 50/s" } else { self.example() })
+    }
+
+    /// A value of the right kind.
     pub fn example(self) -> &'static str {
         match self {
             Self::Time | Self::PositiveTime | Self::Anything => "20 ms",

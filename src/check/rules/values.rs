@@ -73,10 +73,10 @@ fn report(
     let problem = |rule, hint: String| {
         Problem::new(view, rule, &[id], format!("{subject}: {error}."), hint).quoting(quantity.text())
     };
-    let example = || format!("Write a value such as {}.", expect.example());
+
     Some(match error {
         ValueError::InParameter(_) => return None,
-        ValueError::Bad(_) => problem(Rule::BadValue, example()),
+        ValueError::Bad(_) => problem(Rule::BadValue, expect.hint()),
         ValueError::WrongUnit(_) => {
             let inverse = Quantity::from(format!("1/({quantity})"));
             if view.number(id, &inverse, expect).is_ok() {
@@ -84,7 +84,7 @@ fn report(
                 problem(Rule::WrongUnit, "A time is one divided by a rate, and the other way round.".into())
                     .fixed_by(format!("Use {inverse}"), repair)
             } else {
-                problem(Rule::WrongUnit, example())
+                problem(Rule::WrongUnit, expect.hint())
             }
         }
         ValueError::UnknownName(name) => {
