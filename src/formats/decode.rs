@@ -35,7 +35,11 @@ pub fn text(bytes: &[u8]) -> Result<String, ReadError> {
     let start = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
     let error = ReadError::new(format!("The file is not {} text.", encoding.name())).hinting("Save it as UTF-8.");
     // Quoting a line of a binary file would only garble the terminal.
-    Err(if text.contains('\0') { error } else { error.at(&text, start..start) })
+    Err(if text.contains('\0') {
+        error.hinting("It looks like a picture, an archive or the like.")
+    } else {
+        error.at(&text, start..start)
+    })
 }
 
 #[cfg(test)]

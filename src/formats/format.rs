@@ -2,7 +2,7 @@
 
 use super::{Opened, ReadError, acme, aemilia, chart, jmt, pmif, ron, uml, xml};
 use crate::check::{Problem, Severity};
-use crate::model::Model;
+use crate::model::{Element, Model};
 use std::path::Path;
 
 /// A kind of file that holds a design.
@@ -45,6 +45,23 @@ pub struct Written {
 pub struct Inexpressible {
     /// A sentence for each, which names the element.
     pub obstacles: Vec<String>,
+}
+
+impl Written {
+    /// Adds a remark on what only RON can hold.
+    fn noting_losses(mut self, design: &Model) -> Self {
+        let kinds = design.elements().filter_map(|(_, element)| match element {
+            Element::Alternative(_) => Some("alternatives"),
+            Element::Scenario(_) => Some("scenarios"),
+            Element::Requirement(_) => Some("requirements"),
+            Element::Node(node) => node.component()?.cost.as_ref().map(|_| "costs"),
+            _ => None,
+        });
+        let kinds = Vec::from_iter(kinds.collect::<indexmap::IndexSet<_>>());
+        let remark = format!("The format has no place for the design's {}.", crate::quantity::print::list(&kinds));
+        self.remarks.splice(..0, (!kinds.is_empty()).then_some(remark));
+        self
+    }
 }
 
 impl Inexpressible {
@@ -137,7 +154,10 @@ impl Format {
     ) -> Result<Written, Inexpressible> {
         match (self, origin) {
             (Self::Uml, Some((Self::Uml, text))) => uml::annotate_uml(text, results),
-            (Self::Acme, _) => design.ensure_no_placeholders().and_then(|()| acme::write(design, Some(results))),
+            (Self::Acme, _) => design
+                .ensure_no_placeholders()
+                .and_then(|()| acme::write(design, Some(results)))
+                .map(|written| written.noting_losses(design)),
             _ => design.write(self),
         }
     }
@@ -179,8 +199,8 @@ impl Model {
 
     /// The model in any format. Only RON holds more than the base design.
     pub fn write(&self, format: Format) -> Result<Written, Inexpressible> {
-        match format {
-            Format::Ron => Ok(Written { text: self.to_ron(), remarks: Vec::new() }),
+        let written = match format {
+            Format::Ron => return Ok(Written { text: self.to_ron(), remarks: Vec::new() }),
             _ if let Err(refusal) = self.ensure_no_placeholders() => Err(refusal),
             Format::Aemilia => aemilia::write(self),
             Format::Jsim => jmt::writer::write(self).and_then(|written| {
@@ -194,6 +214,7 @@ impl Model {
             Format::Uml => Err(Inexpressible::because(
                 "UML is only written as a copy, with results, of the file that a design was read from.",
             )),
-        }
+        }?;
+        Ok(written.noting_losses(self))
     }
 }

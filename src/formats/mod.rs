@@ -58,7 +58,17 @@ fn read_with<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, ReadError>) -
 }
 
 pub(crate) fn open(path: &Path) -> Result<Opened, ReadError> {
-    read_with(path, |text| Ok(Format::of_file(path, text).read(text)?.named_after(path)))
+    read_with(path, |text| match Format::of_text(text).or(Format::of_path(path)) {
+        Some(format) => Ok(format.read(text)?.named_after(path)),
+        // RON may leave out `Project`, but its errors would only puzzle over a file that is no RON at all.
+        None => Format::Ron.read(text).map_err(|error| {
+            match text.contains("Project") || text.contains("nodes:") || text.trim().is_empty() {
+                true => error,
+                false => ReadError::new("This is in no format that Plimsoll reads.")
+                    .hinting("It reads its own RON, Æmilia, sequence charts, UML, JMT, PMIF and Acme."),
+            }
+        }),
+    })
 }
 
 /// Whether the file is of a newer format version, and so holds what this program could not write back.

@@ -77,6 +77,10 @@ pub fn error(node: Node, message: impl Into<String>) -> ReadError {
     ReadError::new(message).at(node.document().input_text(), span(node))
 }
 
+pub fn no_number(node: Node, message: impl Into<String>) -> ReadError {
+    error(node, message).hinting("This format takes plain numbers such as 0.016: with a point, and without a unit.")
+}
+
 /// The child elements of a name, whatever their case and prefix.
 pub fn children<'a>(node: Node<'a, 'a>, name: &str) -> impl Iterator<Item = Node<'a, 'a>> {
     node.children().filter(move |child| child.is_element() && child.tag_name().name().eq_ignore_ascii_case(name))

@@ -183,6 +183,7 @@ fn a_load_that_may_not_be_meant_is_pointed_out() {
     assert!(!says("U->A:go [think 1 s];A-->U;V->A:go [think 5 s]", "starts a workload"));
     assert!(says("U->A:go [10/s] [think 5 s]", "replaces the load"));
     assert!(!says("U->A:go [10 users] [think 5 s]", "replaces the load"));
+    assert!(says("U->A:go [replicas: 4]", "[replicas: 4] was not taken as a figure"));
 }
 
 #[test]

@@ -62,6 +62,9 @@ impl<'a> Fields<'a> {
             (Ok(number), Expect::Time) => format!("{} {}", Quantity::from(number), self.unit),
             (Ok(number), Expect::Rate) => format!("{}/s", Quantity::from(number)),
             (Ok(number), _) => Quantity::from(number).to_string(),
+            (_, Expect::Time) if Quantity::from(word).constant().is_ok_and(|value| value.time_power == 0.0) => {
+                format!("({word}) {}", self.unit)
+            }
             _ => word.into(),
         });
         let checked = quantity.constant().and_then(|value| value.accept(expect));

@@ -22,7 +22,7 @@ pub use writer::write;
 use super::{Format, Opened, ReadError};
 use crate::check::{Problem, Severity, unknown};
 use crate::model::Model;
-use crate::quantity::Parameters;
+use crate::quantity::{Expect, Quantity};
 use crate::study::{Observer, SolveError, UnknownParameter, declined};
 use chain::{Halt, Rewards};
 use fault::{Fault, Stops};
@@ -63,7 +63,18 @@ impl Specification {
         let names: Vec<&str> = self.syntax.constants.iter().map(|constant| constant.name.text.as_str()).collect();
         let refusal = |hint| UnknownParameter::new(name, hint);
         unknown(name, &names).map_or(Ok(()), |hint| Err(refusal(hint)))?;
-        let number = || Parameters::default().value(&value.into()).map(|own| Value::Real(own.number));
+        let expect =
+            match self.syntax.constants.iter().find(|constant| constant.name.text == name).map(|constant| &constant.of)
+            {
+                Some(syntax::Type::Rate) => Expect::Rate,
+                Some(syntax::Type::Real) => Expect::Anything,
+                _ => Expect::Amount,
+            };
+        // Only the unit is judged here. What else is wrong with a value is reported at its constant.
+        let number = || {
+            let given = Quantity::from(value).constant()?;
+            crate::quantity::Value { number: 1.0, ..given }.accept(expect).map(|_| Value::Real(given.number))
+        };
         let read = value.parse().map(Value::Boolean).or_else(|_| number());
         self.settings.insert(name.to_owned(), read.map_err(|error| UnknownParameter::unreadable(name, value, &error))?);
         Ok(())

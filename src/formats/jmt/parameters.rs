@@ -53,7 +53,7 @@ pub fn number(part: Part, assembly: &mut Assembly) -> Result<Quantity, ReadError
 
 /// `text` stands somewhere in `owner`.
 pub fn number_in(text: &str, owner: Part, assembly: &mut Assembly) -> Result<Quantity, ReadError> {
-    assembly.number(text, "1").ok_or_else(|| xml::error(owner, format!("“{text}” is no number.")))
+    assembly.number(text, "1").ok_or_else(|| xml::no_number(owner, format!("“{text}” is no number.")))
 }
 
 pub fn plain(part: Part) -> Result<f64, ReadError> {
@@ -61,7 +61,7 @@ pub fn plain(part: Part) -> Result<f64, ReadError> {
         .parse()
         .ok()
         .filter(|number: &f64| number.is_finite())
-        .ok_or_else(|| xml::error(part, format!("“{}” is no number.", value(part))))
+        .ok_or_else(|| xml::no_number(part, format!("“{}” is no number.", value(part))))
 }
 
 /// The time from one phase on. `budget` runs out if the phases form a loop.

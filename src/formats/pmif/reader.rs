@@ -22,7 +22,7 @@ fn number(part: Part, name: &str) -> Result<Option<f64>, ReadError> {
             .parse()
             .ok()
             .filter(|own| (0.0..f64::INFINITY).contains(own))
-            .ok_or_else(|| xml::error(part, format!("The {name} “{text}” is no number of zero or more.")))
+            .ok_or_else(|| xml::no_number(part, format!("The {name} “{text}” is no number of zero or more.")))
     };
     xml::attribute(part, name).map(read).transpose()
 }

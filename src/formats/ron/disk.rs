@@ -13,7 +13,8 @@ use std::{fmt, marker::PhantomData};
 #[derive(Deserialize)]
 #[serde(rename = "Project")]
 pub struct Version {
-    pub format: u32,
+    /// A later version may be numbered in another way.
+    pub format: Quantity,
 }
 
 #[derive(Deserialize)]

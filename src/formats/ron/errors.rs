@@ -37,6 +37,15 @@ pub fn explain(text: &str, error: &SpannedError) -> ReadError {
             .hinting(format!("Type {plain} instead."))
             .at(text, end + offset..end + offset);
     }
+    let mut before = text[..start].bytes().rev();
+    if matches!(
+        (before.next(), before.next(), text[start..].bytes().next()),
+        (Some(b','), Some(b'0'..=b'9'), Some(b'0'..=b'9'))
+    ) {
+        return ReadError::new("A comma cannot stand inside a number.")
+            .hinting("Write it like 1000 or 0.5.")
+            .at(text, start - 1..start);
+    }
     match &error.code {
         Error::NoSuchStructField { expected, found, outer } => {
             ReadError::new(format!("{} has no field `{found}`.", owner(outer)))

@@ -15,6 +15,7 @@ pub use writer_variants::setting_value;
 
 use super::ReadError;
 use crate::model::Model;
+use crate::quantity::Quantity;
 use ron::extensions::Extensions;
 
 /// The version that this program writes, and the newest that it reads.
@@ -24,12 +25,16 @@ fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
-fn stated_format(text: &str) -> u32 {
-    options().from_str::<disk::Version>(text).map_or(FORMAT, |version| version.format)
+fn stated_format(text: &str) -> Option<Quantity> {
+    options().from_str::<disk::Version>(text).ok().map(|version| version.format)
+}
+
+fn is_later(format: &Quantity) -> bool {
+    format.text().parse().map_or(true, |number: f64| number > f64::from(FORMAT))
 }
 
 pub fn is_newer(text: &str) -> bool {
-    stated_format(text) > FORMAT
+    stated_format(text).is_some_and(|format| is_later(&format))
 }
 
 pub fn read(text: &str) -> Result<Model, ReadError> {
@@ -39,12 +44,12 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
     let parsed = options().from_str::<disk::Project>(text);
     // A newer file may well have unknown fields, and its version is the better explanation.
     let format = match &parsed {
-        Ok(project) => project.format,
+        Ok(project) => Some(f64::from(project.format).into()),
         Err(_) => stated_format(text),
     };
-    if format != FORMAT {
+    if let Some(format) = format.filter(|format| format.text() != FORMAT.to_string()) {
         let start = text.find("format").unwrap_or(0);
-        let hint = if format > FORMAT { "Open it with a newer Plimsoll." } else { "Write `format: 1`." };
+        let hint = if is_later(&format) { "Open it with a newer Plimsoll." } else { "Write `format: 1`." };
         return Err(ReadError::new(format!("The file has format {format}, and this Plimsoll reads format {FORMAT}."))
             .hinting(hint)
             .at(text, start..start));

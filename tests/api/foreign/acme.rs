@@ -87,3 +87,11 @@ fn a_declaration_makes_all_that_it_names_or_is_refused() {
     let doubling = format!("System S = {{ {} {} }}", "Component a, b = {".repeat(50), "};".repeat(50));
     assert!(Model::read(Format::Acme, &doubling).unwrap_err().message().contains("too many copies"));
 }
+
+#[test]
+fn a_time_without_a_unit_is_in_the_systems_however_it_is_typed() {
+    for typed in [r#""20,0""#, r#""2_0""#, r#""10 + 10""#, r#""0.02 s""#] {
+        let model = Model::read(Format::Acme, &SITE.replace("= 20;", &format!("= {typed};"))).unwrap();
+        close(by(Method::Exact, &model).nodes["Server"].utilization, 0.28);
+    }
+}

@@ -112,6 +112,11 @@ impl<'a> Parser<'a> {
             (_, found) if found == "." && what == "A value" || follows_digit && found.starts_with(['e', 'E', '.']) => {
                 (format!("`{found}`"), Some("Numbers are written like 12 or 0.005, without an exponent."))
             }
+            (Some(Sort::Number), found)
+                if previous.is_some_and(|last| last.text == "," && last.span.end == self.here().start) =>
+            {
+                (format!("`{found}`"), Some("Numbers are written like 1000 or 0.5, without a comma."))
+            }
             (_, "=") if what == "A value" => ("`=`".into(), Some("Equality is a single `=`.")),
             (_, found) => (format!("`{found}`"), None),
         };

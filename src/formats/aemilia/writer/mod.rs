@@ -10,7 +10,7 @@ use super::Specification;
 use super::translation::Role;
 use crate::check::{Checker, Severity};
 use crate::formats::{Inexpressible, Written};
-use crate::model::{Element, Model, NodeKind};
+use crate::model::Model;
 use behaviour::indented;
 use indexmap::IndexMap;
 use ports::{End, Interface, Ports};
@@ -67,16 +67,7 @@ fn is_about_a_centre(problem: &crate::check::Problem) -> bool {
 }
 
 fn left_out(design: &Model, checker: &Checker) -> Option<String> {
-    let kinds = design.elements().filter_map(|(id, element)| match element {
-        Element::Alternative(_) => Some("alternatives"),
-        Element::Scenario(_) => Some("scenarios"),
-        Element::Requirement(_) => Some("requirements"),
-        Element::Node(_) if !checker.is_reached(id) => Some("nodes that no job reaches"),
-        Element::Node(node) if matches!(&node.kind, NodeKind::Component(own) if own.cost.is_some()) => Some("costs"),
-        _ => None,
-    });
-    let kinds: Vec<&str> = kinds.collect::<indexmap::IndexSet<_>>().into_iter().collect();
-    (!kinds.is_empty()).then(|| format!("Æmilia has no place for its {}.", crate::quantity::print::list(&kinds)))
+    design.nodes().any(|(id, _)| !checker.is_reached(id)).then(|| "Nodes that no job reaches are left out.".into())
 }
 
 struct Page<'a> {

@@ -37,6 +37,12 @@ enum Miss {
 
 fn quantity(text: &str, expect: Expect) -> Result<Quantity, Miss> {
     let text = text.trim().trim_start_matches(['~', '≈']).trim();
+    if text
+        .strip_prefix([':', '='])
+        .is_some_and(|rest| rest.trim_start().starts_with(|letter: char| letter.is_ascii_digit()))
+    {
+        return Err(Miss::Unreadable("figures are written without “:” or “=”".into()));
+    }
     if !text.starts_with(|letter: char| letter.is_ascii_digit() || "-.".contains(letter))
         || !text.contains(|letter: char| letter.is_ascii_digit())
     {

@@ -257,5 +257,8 @@ pub fn read(reader: &mut Reader) -> Result<(), ReadError> {
             }
         }
     }
+    if is_inside && reader.text.contains("@startuml") {
+        reader.remark("The chart has no `@enduml`, so the file may have been cut short.");
+    }
     Ok(())
 }

@@ -80,6 +80,9 @@ impl Reader<'_> {
     fn number(&mut self, owner: Part, text: &str, knob: Knob) -> Result<Quantity, ReadError> {
         match self.what_ifs.iter_mut().find(|what_if| what_if.varies(knob)) {
             Some(what_if) => Ok(what_if.figure(knob, text, &mut self.assembly)),
+            None if text.trim().parse().is_ok_and(|number: f64| number < 0.0) => {
+                Err(xml::error(owner, format!("“{text}” is negative.")))
+            }
             None => number_in(text, owner, &mut self.assembly),
         }
     }
@@ -113,7 +116,7 @@ impl Reader<'_> {
                 .get(class)
                 .map_or(Some(1.0), |visits| visits.trim().parse::<f64>().ok())
                 .filter(|visits| (0.0..1e15).contains(visits))
-                .ok_or_else(|| xml::error(*part, format!("The visits of {class} here are no number.")))?;
+                .ok_or_else(|| xml::no_number(*part, format!("The visits of {class} here are no number.")))?;
             let time = times.get(class).and_then(|times| times.split(';').next());
             if let Some(time) = time.filter(|time| time.trim().parse() != Ok(0.0) && visits > 0.0) {
                 let is_delay = self.flat.stations[station].kind == Kind::Delay;
