@@ -5,12 +5,20 @@ use super::loading::{load, refuse};
 use super::output::{print, print_json, tell};
 use super::progress::Bar;
 use super::{Outcome, Status, diagnostics};
+use crate::formats::Format;
 use crate::report::text;
 use crate::study::advice::{self, AdvicePlan, Topic};
 
 pub fn run(arguments: &Advise) -> Outcome<Status> {
     let Advise { input, only, buffer, output, .. } = arguments;
+    if let Some(path) = output.as_ref().filter(|path| Format::of_path(path).is_some_and(|format| format != Format::Ron))
+    {
+        return Err(diagnostics::unwritable(path, "only a .ron file can hold alternatives"));
+    }
     let opened = load(input)?;
+    if let Some(path) = output.as_ref().filter(|_| opened.format != Format::Ron) {
+        super::output::spare_inputs(path, std::slice::from_ref(&input.file))?;
+    }
     let mut plan = AdvicePlan { variant: arguments.which.variant(), buffers: buffer.clone(), ..AdvicePlan::default() };
     plan.topics.retain(|topic| only.contains(topic) || (only.is_empty() && buffer.is_empty()));
     let advice = match advice::advise(&opened.model, &plan, &arguments.how.options(), &Bar::new()) {

@@ -1,7 +1,7 @@
 //! The commands and their options.
 
 use crate::model::Axis;
-use crate::quantity::{Expect, Parameters};
+use crate::quantity::{Expect, Parameters, Quantity};
 use crate::solve::{Method, Options};
 use crate::study::Variant;
 use crate::study::advice::{BufferTarget, Topic};
@@ -103,10 +103,10 @@ pub struct How {
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     seed: u64,
     /// The relative half-width of the 95% intervals at which a simulation stops
-    #[arg(long, value_name = "FRACTION", default_value_t = Options::default().precision)]
+    #[arg(long, value_name = "FRACTION", default_value_t = Options::default().precision, value_parser = fraction)]
     precision: f64,
     /// Stop a simulation after this many service completions instead
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     events: Option<u64>,
 }
 
@@ -266,13 +266,26 @@ fn setting(text: &str) -> Result<Setting, &'static str> {
     Ok(Setting { name: name.trim().to_owned(), value: value.trim().to_owned() })
 }
 
-fn axis(text: &str) -> Result<Axis, &'static str> {
+/// A number as it may be typed in a model, such as `1%`, `0,05` or `1e6`.
+fn fraction(text: &str) -> Result<f64, String> {
+    let value = Quantity::from(text).constant().map_err(|error| error.to_string())?;
+    if value.time_power == 0.0 { Ok(value.number) } else { Err("it must have no unit".into()) }
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    text.trim().parse().or_else(|_| match fraction(text)? {
+        number @ 0.0..1e18 if number.fract() == 0.0 => Ok(number as u64),
+        _ => Err("it must be a whole number of zero or more".into()),
+    })
+}
+
+fn axis(text: &str) -> Result<Axis, String> {
     const FORM: &str = "write it as NAME=FROM..TO:POINTS, such as load=10..80/s:15";
     let (name, range) = text.split_once('=').ok_or(FORM)?;
     let (range, points) = range.rsplit_once(':').ok_or(FORM)?;
     let (from, to) = range.split_once("..").filter(|(_, to)| !to.starts_with('.')).ok_or(FORM)?;
-    let points =
-        points.trim().parse().map_err(|_| "the number of points must be a whole number below 4 thousand million")?;
+    let points = count(points).map_err(|cause| format!("the number of points is wrong: {cause}"))?;
+    let points = points.try_into().map_err(|_| "the number of points must be below 4 thousand million")?;
     Ok(Axis::new(name.trim(), from.trim(), to.trim(), points))
 }
 

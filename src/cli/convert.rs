@@ -5,6 +5,7 @@ use super::loading::{admit, read, refuse};
 use super::output::tell;
 use super::progress::Bar;
 use super::{Outcome, Status, diagnostics};
+use crate::check::Severity;
 use crate::formats::{self, Centres, Format};
 use crate::model::Choice;
 use crate::study;
@@ -27,6 +28,10 @@ pub fn run(Convert { files, merge, keep, output, set, which }: &Convert) -> Outc
     let mut model = opened.model.clone();
     model.complete_layout();
     let choice = which.variant().choice(&model).map_err(diagnostics::plain)?;
+    // RON keeps all of a RON file, and UML gets its results written into a copy of its text.
+    if format != opened.format || !matches!(format, Format::Ron | Format::Uml) || choice != Choice::default() {
+        super::output::spare_inputs(output, files)?;
+    }
     let design = if choice == Choice::default() { model } else { model.alone(choice) };
     let written = match format.holds_results().then(|| study::solve_observed(&design, &Default::default(), &Bar::new()))
     {
@@ -39,5 +44,8 @@ pub fn run(Convert { files, merge, keep, output, set, which }: &Convert) -> Outc
     })?;
     formats::save_text(output, &written.text).map_err(|error| diagnostics::unwritable(output, error))?;
     written.remarks.iter().for_each(|remark| tell(&format!("note: {remark}")));
+    if crate::check::check(&design).first().is_some_and(|problem| problem.severity == Severity::Error) {
+        tell("warning: the model has mistakes, which `check` lists.");
+    }
     Ok(Status::Fine)
 }

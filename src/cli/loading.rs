@@ -43,6 +43,11 @@ pub fn admit(input: &Input, opened: Opened) -> Outcome<Opened> {
     if !opened.faults.is_empty() {
         tell(&Diagnostics::new(input, &opened, &opened.faults).text(&std::io::stderr()));
     }
+    tell_assumptions(&opened);
+    Ok(opened)
+}
+
+pub fn tell_assumptions(opened: &Opened) {
     opened.remarks.iter().for_each(|remark| tell(&format!("note: {remark}")));
     match opened.model.placeholders().len() {
         0 => {}
@@ -50,7 +55,6 @@ pub fn admit(input: &Input, opened: Opened) -> Outcome<Opened> {
             "warning: {count} of the values are only placeholders. `solve` lists them, and --set fills them in."
         )),
     }
-    Ok(opened)
 }
 
 /// Says why a model has no results, at its place in the file.

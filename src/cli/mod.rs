@@ -109,6 +109,7 @@ fn edit(file: Option<PathBuf>, open_editor: OpenEditor) -> Outcome<Status> {
 
 fn check(input: &Input) -> Outcome<Status> {
     let opened = prepare(input)?;
+    loading::tell_assumptions(&opened);
     let problems = opened.problems();
     let diagnostics = Diagnostics::new(input, &opened, &problems);
     match input.common.json {

@@ -2,6 +2,7 @@
 
 use super::{Outcome, diagnostics};
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 pub fn tell(message: &str) {
     // With standard error closed there is nobody left to tell.
@@ -19,4 +20,16 @@ pub fn print(text: &str) -> Outcome<()> {
 
 pub fn print_json(value: &impl serde::Serialize) -> Outcome<()> {
     print(&(serde_json::to_string_pretty(value).map_err(diagnostics::plain)? + "\n"))
+}
+
+/// For an output that cannot hold all that its input does.
+pub fn spare_inputs(output: &Path, inputs: &[PathBuf]) -> Outcome<()> {
+    let place = |path: &Path| path.is_file().then(|| std::fs::canonicalize(path).ok())?;
+    match place(output).is_some_and(|output| inputs.iter().any(|input| place(input).as_ref() == Some(&output))) {
+        true => Err(diagnostics::unwritable(
+            output,
+            "it is the input too, and what it holds now would be lost. Choose another name",
+        )),
+        false => Ok(()),
+    }
 }

@@ -12,6 +12,7 @@ pub fn run(arguments: &Report) -> Outcome<Status> {
     let Report { files, output, set, .. } = arguments;
     let unwritable = |error| diagnostics::unwritable(output, error);
     let format = Format::of(output).map_err(unwritable)?;
+    super::output::spare_inputs(output, files)?;
     let models = load_all(files, set)?;
 
     let mut plan =

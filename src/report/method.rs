@@ -81,7 +81,10 @@ pub fn blocks(results: &Results, comparison: Option<&Comparison>, plan: &ReportP
     points.insert("All figures are for the long run under a steady load, and are only as good as the times and rates that went in.".into());
     vec![
         Block::List(points.into_iter().collect()),
-        Block::Paragraph(format!("To repeat this run with Plimsoll {}:", env!("CARGO_PKG_VERSION"))),
+        Block::Paragraph(format!(
+            "To repeat this run with Plimsoll {}, in the model's folder:",
+            env!("CARGO_PKG_VERSION")
+        )),
         Block::Command(command(plan, options)),
     ]
 }

@@ -116,3 +116,32 @@ fn without_a_display_the_editor_points_to_the_commands() {
     let run = run(&["examples/shop.ron"]);
     assert!(run.status == 2 && run.messages.contains("plimsoll solve"), "{}", run.messages);
 }
+
+#[test]
+fn options_take_numbers_as_models_do() {
+    let simulate = |events, precision| run(&["solve", "examples/shop.ron", "--method=simulation", events, precision]);
+    let (plain, typed) = (simulate("--events=10000", "--precision=0.05"), simulate("--events=1e4", "--precision=5%"));
+    assert!(plain.status < 2 && plain.output == typed.output, "{}", typed.messages);
+    let swept = run(&["sweep", "examples/shop.ron", "--vary=load=600..1200 per minute:2", "--json", "-o", "-"]).json();
+    assert_eq!([0, 1].map(|point| swept["points"][point]["params"]["load"].as_f64()), [Some(10.0), Some(20.0)]);
+    let time = run(&["solve", "examples/failing-server.aem", "--as-written", "--set", "service=250 ms"]);
+    assert!(time.status == 2 && time.messages.contains("it is a time, but a rate is due"), "{}", time.messages);
+}
+
+#[test]
+fn what_a_command_assumes_or_leaves_out_is_said() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    std::fs::write(path("cut.puml"), "@startuml\nA -> W : go [1,000/s] [1 ms]\n").unwrap();
+    std::fs::write(path("notes.txt"), "# Notes").unwrap();
+    for (words, said) in [
+        (&["check", &path("cut.puml")][..], "could mark thousands or decimals"),
+        (&["check", &path("cut.puml")], "may have been cut short"),
+        (&["check", &path("notes.txt")], "no format that Plimsoll reads"),
+        (&["convert", "examples/shop.ron", "-o", &path("shop.acme")], "alternatives, scenarios and requirements"),
+        (&["convert", "examples/shop.ron", "--set=query=banana", "-o", &path("bad.ron")], "the model has mistakes"),
+    ] {
+        let messages = run(words).messages;
+        assert!(messages.contains(said), "{words:?}: {messages}");
+    }
+}

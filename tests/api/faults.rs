@@ -127,3 +127,24 @@ fn no_command_replaces_a_file_of_a_newer_format() {
         assert_eq!(std::fs::read_to_string(folder.path().join("newer.ron")).unwrap(), newer);
     }
 }
+
+#[test]
+fn no_command_loses_its_own_input_or_writes_under_another_formats_name() {
+    let folder = workplace();
+    let notes = "Our design.\n\n```mermaid\nsequenceDiagram\nUser->>Web: get [5/s] [20 ms]\n```\n";
+    std::fs::write(folder.path().join("design.md"), notes).unwrap();
+    for (line, cause) in [
+        ("report design.md -o ./design.md", "it is the input too"),
+        ("convert shop.ron --scenario Peak -o shop.ron", "it is the input too"),
+        ("convert pipeline-compiler.aem -o pipeline-compiler.aem", "it is the input too"),
+        ("advise shop.ron -o pipeline-compiler.aem", "only a .ron file"),
+        ("sweep shop.ron --vary load=1..2/s:2 -o design.md", "named like a report"),
+    ] {
+        let target = folder.path().join(line.rsplit(' ').next().unwrap());
+        let old = std::fs::read(&target).unwrap();
+        let output = Command::new(PROGRAM).args(line.split(' ')).current_dir(&folder).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(cause), "{line}: {message}");
+        assert_eq!(std::fs::read(&target).unwrap(), old);
+    }
+}

@@ -7,13 +7,15 @@ use super::loading::{load, refuse};
 use super::output::tell;
 use super::progress::Bar;
 use super::{Outcome, Status, diagnostics};
-use crate::formats::Draft;
+use crate::formats::{self, Draft};
 use crate::model::{self, Element};
+use crate::report::writers;
 use crate::study::plot::Plot;
 use crate::study::{self, SweepPlan, Variant};
 use rows::{Layout, Rows};
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::path::Path;
 
 pub fn run(arguments: &Sweep) -> Outcome<Status> {
     let Sweep { input, vary, which, .. } = arguments;
@@ -37,12 +39,9 @@ pub fn run(arguments: &Sweep) -> Outcome<Status> {
         model::Sweep { axes: vary.clone(), alternative, scenario: which.scenario.clone(), ..model::Sweep::default() };
     let mut plot = Plot::new(model, &curve).ok().filter(|_| vary.len() == 1);
 
-    let extension =
-        arguments.output.as_ref().and_then(|path| path.extension()).map(|extension| extension.to_ascii_lowercase());
-    let is_json = input.common.json || extension.as_ref().is_some_and(|extension| extension == "json");
-    if let Some(path) = arguments.output.as_ref().filter(|_| extension.is_some_and(|extension| extension == "ron")) {
-        return Err(diagnostics::plain(format!("{} is named like a model. Name it .csv or .json.", path.display())));
-    }
+    let target = target(arguments)?;
+    let is_json =
+        input.common.json || target.and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case("json"));
     let layout = Layout::new(&plan, &names, &designs);
     let (mut refusals, mut first_refusal) = (0, None);
     let mut write = |output: &mut dyn Write| {
@@ -60,7 +59,7 @@ pub fn run(arguments: &Sweep) -> Outcome<Status> {
         swept.map_err(io::Error::other).and(written)?;
         rows.finish(&plot.as_ref().map(Plot::marks).unwrap_or_default())
     };
-    let written = match &arguments.output {
+    let written = match target {
         Some(path) => Draft::new(path, &mut write).and_then(Draft::commit),
         None => write(&mut io::stdout().lock()),
     };
@@ -74,4 +73,16 @@ pub fn run(arguments: &Sweep) -> Outcome<Status> {
     first_refusal.map_or(Ok(Status::Fine), |error| {
         Err(diagnostics::plain(format!("{refusals} of the points have no results. The first: {error}")))
     })
+}
+
+/// Absent for standard output.
+fn target(arguments: &Sweep) -> Outcome<Option<&Path>> {
+    let Some(path) = arguments.output.as_deref().filter(|path| *path != Path::new("-")) else { return Ok(None) };
+    if formats::Format::of_path(path).is_some() {
+        return Err(diagnostics::plain(format!("{} is named like a model. Name it .csv or .json.", path.display())));
+    }
+    if writers::Format::of(path).is_ok_and(|format| format != writers::Format::Csv) {
+        return Err(diagnostics::plain(format!("{} is named like a report. Name it .csv or .json.", path.display())));
+    }
+    super::output::spare_inputs(path, std::slice::from_ref(&arguments.input.file)).map(|()| Some(path))
 }

@@ -88,7 +88,11 @@ pub fn write(report: &Report, stem: &str) -> (String, Vec<(String, String)>) {
                 Block::Data { .. } => {}
                 Block::Pictures(pictures) => {
                     let mut image = |(caption, picture): &(String, _)| {
-                        let name = format!("{stem}-{}-{}.svg", section.to_lowercase(), files.len() - first + 1);
+                        let name = format!(
+                            "{stem}-{}-{}.svg",
+                            section.to_lowercase().replace(' ', "-").replace('?', ""),
+                            files.len() - first + 1
+                        );
                         let title = if caption.is_empty() { section } else { caption };
                         files.push((name.clone(), svg::file(picture, title)));
                         format!("![{}]({})", escaped(title), address(&name))
