@@ -4,6 +4,9 @@ use super::layout::{Layout, Room};
 use crate::network::{Network, NodeKind, Traffic};
 use crate::solve::reach;
 
+/// Each visit keeps a list of all that is held around it.
+const DEEPEST: usize = 200;
+
 /// The stations as a tree. Only a design in which all that claim a station hold the same others has one.
 pub struct Nesting {
     /// For each station, the one around it.
@@ -46,6 +49,7 @@ impl Nesting {
                 learn(&mut parents[station], held.last().copied())?;
                 held.push(station);
             }
+            (held.len() <= DEEPEST).then_some(())?;
             let host = node.component().and_then(|component| component.host);
             if let Some(host) = host {
                 learn(&mut parents[host], held.last().copied())?;
