@@ -18,6 +18,7 @@ fn workplace() -> tempfile::TempDir {
     folder
 }
 
+#[cfg(unix)]
 fn files(folder: &Path) -> usize {
     folder.read_dir().unwrap().count()
 }

@@ -41,6 +41,7 @@ fn capped(content: &str, words: &str) -> (Option<i32>, String) {
     (output.status.code(), String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
+#[cfg(target_os = "linux")]
 fn components(count: usize) -> String {
     repeated(count, |number| format!(r#"Component(name: "c{number}", time: Exp("1 ms"))"#))
 }
