@@ -25,7 +25,7 @@ mod wide;
 
 pub use capacity::{FULL, heaviest, unavoidable_loads};
 pub use estimate::awaited_traffic;
-pub use growth::{can_be_refused, may_deadlock};
+pub use growth::{can_be_refused, jobs_in_flight, may_deadlock};
 pub use markov::{Transitions, long_run};
 pub use options::{Method, Options};
 pub use product_form::{Concern, Demand, Remainder, obstacle};

@@ -370,3 +370,17 @@ fn the_command_prints_advice_and_saves_the_changes_as_alternatives() {
     let text = run(&["advise", "examples/shop.ron", "--only", "causes"]).output;
     assert!(text.contains("WHY IT IS SLOW") && !text.contains("WHAT WOULD HELP"), "{text}");
 }
+
+#[test]
+fn sizing_tries_as_many_replicas_as_the_users_could_want() {
+    let nodes = r#"Users(name: "U", count: 200, think: Exp(1)), Component(name: "A", time: Exp(1))"#;
+    let design = model(nodes, "U>A; A>U", r#"requirements: [(measure: ResponseTime, at_most: "1.5 s")]"#);
+    // The machine-repair model: those not at A think, and so send one request a second each.
+    let is_enough = |replicas: &usize| {
+        let chances = birth_and_death(201, |jobs| (201 - jobs) as f64 / jobs.min(*replicas) as f64);
+        let jobs = mean(&chances, |jobs| jobs);
+        jobs / (200.0 - jobs) <= 1.5
+    };
+    let sizing = advice(&design, Topic::Sizing).sizing.unwrap();
+    assert_eq!(sizing.sizes.first().map(|size| size.needed as usize), (60..200).find(is_enough), "{sizing:?}");
+}

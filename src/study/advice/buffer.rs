@@ -159,6 +159,7 @@ impl<'a> Sizer<'a> {
             now: overall.or(each).unwrap_or(UNLIMITED),
             cost: None,
             least: *harm.capacities().start(),
+            crowd: 0,
         };
         Ok(Self { adviser, knob, harm, at_most })
     }

@@ -49,6 +49,7 @@ pub fn ample(knob: &Knob) -> u32 {
         .max(knob.now)
         .saturating_mul(4)
         .saturating_add(if knob.unit.is_server() { 60 } else { 500 })
+        .max(knob.crowd)
         .min(knob::LARGEST)
 }
 

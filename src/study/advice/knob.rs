@@ -29,6 +29,8 @@ pub struct Knob {
     pub cost: Option<f64>,
     /// Any fewer could not keep up with the Sources, or would be no design at all.
     pub least: u32,
+    /// About the most jobs that could want one at once.
+    pub crowd: u32,
 }
 
 impl Unit {
@@ -64,6 +66,8 @@ impl Knob {
         let (network, model) = (&case.network, &case.model);
         let loads = case.traffic().map(|traffic| crate::solve::unavoidable_loads(network, traffic)).unwrap_or_default();
         let loads: rustc_hash::FxHashMap<Part, f64> = loads.into_iter().collect();
+        let in_flight = case.traffic().map_or(0.0, |traffic| crate::solve::jobs_in_flight(network, traffic));
+        let crowd = (network.closed_jobs() as f64 + 2.0 * in_flight) as u32;
         let knob = |part: Part, unit: Unit, now: u32| {
             let id = case.origins.of(part);
             let cost = model.host(id).map(|host| &host.cost).or_else(|| Some(&model.node(id)?.component()?.cost));
@@ -75,6 +79,7 @@ impl Knob {
                 now,
                 cost: cost.and_then(|cost| case.number(cost.as_ref()?, Expect::Amount)).filter(|cost| *cost > 0.0),
                 least: ((work - 1e-9).ceil() as u32).clamp(u32::from(unit != Unit::BufferPlace), LARGEST),
+                crowd: if unit == Unit::BufferPlace { 0 } else { crowd },
             }
         };
         let components = network.components().filter(|(_, component)| component.speeds.is_empty());

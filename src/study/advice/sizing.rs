@@ -109,7 +109,7 @@ fn knobs(adviser: &Adviser, scenarios: &[Option<Id>]) -> Advised<Vec<Knob>> {
         for knob in unless_cancelled(Case::compile(adviser.design_in(*scenario)))?.iter().flat_map(Knob::all) {
             let now = here.iter().find(|own| own.id == knob.id).map_or(knob.now, |own| own.now);
             let known = all.entry(knob.id).or_insert(Knob { now, ..knob.clone() });
-            known.least = known.least.max(knob.least);
+            (known.least, known.crowd) = (known.least.max(knob.least), known.crowd.max(knob.crowd));
         }
     }
     Ok(all.into_values().collect())
