@@ -65,7 +65,8 @@ pub(crate) fn open(path: &Path) -> Result<Opened, ReadError> {
             match text.contains("Project") || text.contains("nodes:") || text.trim().is_empty() {
                 true => error,
                 false => ReadError::new("This is in no format that Plimsoll reads.")
-                    .hinting("It reads its own RON, Æmilia, sequence charts, UML, JMT, PMIF and Acme."),
+                    .hinting("It reads its own RON, Æmilia, sequence charts, UML, JMT, PMIF and Acme.")
+                    .at(text, 0..0),
             }
         }),
     })
