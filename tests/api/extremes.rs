@@ -51,6 +51,15 @@ fn short_run(design: &Model) -> Result<Results, SolveError> {
     plimsoll::solve(design, &options)
 }
 
+/// Why a short run gives the workload `In` no response time.
+fn excuse(design: &Model) -> String {
+    match short_run(design) {
+        Ok(results) if results.workloads["In"].response_time.is_none() && results.stable => results.notes.join(" "),
+        Ok(results) => panic!("{results:?}"),
+        Err(refusal) => refusal.to_string(),
+    }
+}
+
 #[test]
 fn a_simulation_gives_no_averages_where_it_has_missed_what_they_depend_on() {
     let base = r#"Source(name: "In", rate: "100/s"), Component(name: "A", time: Exp("1 ms")"#;
@@ -66,11 +75,7 @@ fn a_simulation_gives_no_averages_where_it_has_missed_what_they_depend_on() {
         (model(&giants, "In>A; Rare>A", ""), "A takes very long for jobs so rare"),
         (model(&callee, "In>A; A>B: call: true, times: 1e9", ""), "No request finished"),
     ] {
-        let words = match short_run(&design) {
-            Ok(results) if results.workloads["In"].response_time.is_none() && results.stable => results.notes.join(" "),
-            Ok(results) => panic!("{cause}: {results:?}"),
-            Err(refusal) => refusal.to_string(),
-        };
+        let words = excuse(&design);
         assert!(words.contains(cause), "{words}");
     }
 }
@@ -92,4 +97,62 @@ fn a_short_run_of_a_nearly_full_queue_does_not_pass_for_settled() {
     // The true mean is 500,000 s, and a run this short sees queues of some hundreds.
     assert!(results.stable && notes.contains("no averages"), "{notes}");
     assert_eq!(results.workloads["In"].response_time, None);
+}
+
+#[test]
+fn a_rare_long_hold_on_what_others_need_is_not_passed_over() {
+    // By Pollaczek's formula each adds 250 ms to a response time of 7.5 ms.
+    let base = r#"Source(name: "In", rate: "100/s"), Router(name: "R"), Component(name: "A", time: Fixed("5 ms")"#;
+    let delay = format!(r#"{base}), Delay(name: "Slow", time: Fixed("500 s"))"#);
+    let tenants = format!(r#"{base}, host: "H"), Component(name: "Slow", time: Fixed("500 s"), host: "H")"#);
+    let fork = format!(r#"{base}), Fork(name: "Slow")"#);
+    let rarely = "In>R; R>A; R>Slow: share: 1e-8";
+    for design in [
+        model(&delay, "In>R; R>A; A>Slow: call: true, times: 1e-8", ""),
+        model(&delay, rarely, r#"pools: [(name: "P", limit: 1, members: ["A", "Slow"])]"#),
+        model(&tenants, rarely, r#"hosts: [(name: "H", scheduling: Fcfs)]"#),
+        model(&fork, &format!("{rarely}; Slow>A: copies: 100000"), ""),
+    ] {
+        let words = excuse(&design);
+        assert!(words.contains("Slow takes very long for jobs so rare"), "{words}");
+    }
+}
+
+#[test]
+fn a_short_run_does_not_pass_over_a_crowd_a_collapse_or_starvation() {
+    let crowd = r#"Users(name: "In", count: 300000, think: Exp("10 s")), Component(name: "A", time: Fixed("1 ms"))"#;
+    let thrashing = format!(
+        r#"Source(name: "In", rate: 0.3), Buffer(name: "B", capacity: 100, when_full: Drop),
+        Component(name: "A", time: Exp(1), speeds: [{}0.1])"#,
+        "1, ".repeat(20)
+    );
+    let starving = r#"Source(name: "In", rate: 1e-9), Users(name: "U", class: "u", count: 2, think: Exp("1 ms")),
+        Component(name: "A", time: Fixed(1), scheduling: Priority, classes: {"u": (priority: 1)})"#;
+    for (design, cause) in [
+        (model(crowd, "In>A; A>In", ""), "no averages"),
+        (model(&thrashing, "In>B; B>A", ""), "may collapse"),
+        (model(starving, r#"In>A; U>A; A>U: class: "u""#, ""), "may keep its jobs out for good"),
+    ] {
+        let words = excuse(&design);
+        assert!(words.contains(cause), "{words}");
+    }
+}
+
+#[test]
+fn a_markov_chain_is_not_cut_off_before_a_dip_in_speed() {
+    let speeds: Vec<f64> = (1..=25).map(|jobs| if (13..25).contains(&jobs) { 1e-6 } else { 1.0 }).collect();
+    let nodes = format!(r#"Source(name: "In", rate: 0.01), Component(name: "A", time: Exp(1), speeds: {speeds:?})"#);
+    let weights = (1..100).scan(1.0, |weight: &mut f64, jobs: usize| {
+        *weight *= 0.01 / speeds[jobs.min(25) - 1];
+        Some((jobs as f64 * *weight, *weight))
+    });
+    let (jobs, total) = weights.fold((0.0, 1.0), |sums, (jobs, weight)| (sums.0 + jobs, sums.1 + weight));
+    close(by(Method::Markov, &model(&nodes, "In>A", "")).nodes["A"].jobs, jobs / total);
+}
+
+#[test]
+fn no_estimate_has_a_server_do_more_than_it_can() {
+    let nodes = r#"Source(name: "In", rate: 1e12), Buffer(name: "B", capacity: 3, when_full: Drop), Component(name: "A", time: Fixed(1))"#;
+    let (element, reason) = refusal(Method::Estimate, &model(nodes, "In>B; B>A", ""));
+    assert!(element.as_deref() == Some("A") && reason.contains("the estimate fails"), "{reason}");
 }

@@ -16,9 +16,9 @@ mod waits;
 
 pub use flows::paths as awaited_traffic;
 
-use super::figures::Figure;
+use super::figures::{Figure, value};
 use super::growth::{self, Limit};
-use super::{Answer, Engine, Question, Remark, Wanted, bottleneck, capacity, heaviest};
+use super::{Answer, Engine, Question, Remark, Solution, Wanted, bottleneck, capacity, features, heaviest};
 use crate::network::{Network, Node, NodeKind, Part, Population, Route};
 use layout::Room;
 use rounds::{Load, Solver, State};
@@ -77,6 +77,7 @@ pub(super) fn solve(Question { network, traffic, limit, wanted, watch, .. }: Que
                 state = linearize(solver, state, &mut load);
             }
             let mut solution = figures::solution(solver, &state);
+            ensure_possible(network, &solution)?;
             solution.max_load_factor = factor.and_then(Figure::exact);
             solution.bottleneck = bottleneck::find(network, traffic, &solution);
             solution
@@ -88,6 +89,17 @@ pub(super) fn solve(Question { network, traffic, limit, wanted, watch, .. }: Que
     };
     solution.notes.extend(growth::may_deadlock(network).then(|| Remark::general("An estimate cannot see a deadlock.")));
     Ok(solution)
+}
+
+/// Offered millions of times what it can take, a station can leave the rounds far from any answer.
+fn ensure_possible(network: &Network, solution: &Solution) -> Result<(), Remark> {
+    let done = capacity::loads(network, |visit| value(solution.visits[visit].throughput));
+    match heaviest(done).filter(|(_, load)| *load > 1.5 && !features::has_speeds(network)) {
+        Some((part, _)) => {
+            Err(Remark::about(part, "is offered so much more than it can take that the estimate fails."))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The station that is filled most by jobs which no population bounds and which it cannot turn away.
@@ -168,6 +180,7 @@ fn weak_spots(network: &Network, solver: &Solver) -> impl Iterator<Item = Remark
         matches!(station.room, Room::Losing { .. })
             && station.claims.iter().any(|claim| !solver.layout.claims[*claim].can_be_lost)
     };
+    let is_mixed_load = network.closed_jobs() > 0 && features::has_sources(network);
     let spots = [
         (
             find(&|node| node.component().is_some_and(|component| !component.speeds.is_empty())),
@@ -180,6 +193,10 @@ fn weak_spots(network: &Network, solver: &Solver) -> impl Iterator<Item = Remark
         (
             find(&|node| visits(node).iter().flat_map(|visit| &visit.routes).any(|route| route.sync && is_join(route))),
             "is held until a Join fires",
+        ),
+        (
+            find(&|node| is_mixed_load && visits(node).windows(2).any(|pair| pair[0].priority != pair[1].priority)),
+            "serves users and open jobs by priority",
         ),
         (
             solver.layout.stations.iter().find(is_mixed).map(|station| station.part),

@@ -241,8 +241,12 @@ impl<'a> Builder<'a> {
         let fills_all = must_be_finite || growth::may_deadlock(network);
         let in_flight = growth::jobs_in_flight(network, traffic).min(f64::from(MOST_OPEN_JOBS));
         let tail = factor.map_or(0.0, |factor| 28.0 / factor.ln() + in_flight + 8.0 * in_flight.sqrt());
+        // Where a component slows down as it fills, the chances can rise again after they have become tiny.
+        let speeds = network.components().map(|(_, component)| &component.speeds);
+        let slowing: usize = speeds.filter(|speeds| !speeds.is_sorted()).map(Vec::len).sum();
         let mut jobs = (self.bounded_room().min(if fills_all { u32::MAX } else { MOST_ROOM_AT_FIRST }) + 1)
-            .saturating_add(tail as u32);
+            .saturating_add(tail as u32)
+            .saturating_add(slowing as u32);
         while jobs <= MOST_OPEN_JOBS {
             let solved = self.solve(Bound::AtMost(jobs))?;
             let (chances, beyond) = (&solved.rewards.open_jobs, solved.cut_off(jobs));
@@ -254,12 +258,13 @@ impl<'a> Builder<'a> {
             }
             let mean: f64 = chances.iter().enumerate().map(|(count, chance)| count as f64 * chance).sum();
             let excess = beyond * f64::from(jobs).powi(2) / (NEGLIGIBLE * mean);
-            if excess <= 1.0 {
+            let is_rising = slowing > 0 && chances[jobs as usize] > chances[jobs as usize - 1];
+            if excess <= 1.0 && !is_rising {
                 return Ok((solved, Some(jobs)));
             }
             let (near, far) = (jobs as usize / 2, jobs as usize * 3 / 4);
             let decay = (chances[near] / chances[far]).ln() / (far - near).max(1) as f64;
-            let more = if decay > 0.0 { 1.2 * excess.ln() / decay } else { f64::INFINITY };
+            let more = if decay > 0.0 && !is_rising { 1.2 * excess.ln() / decay } else { f64::INFINITY };
             jobs += more.clamp(4.0, 3.0 * f64::from(jobs)) as u32;
         }
         Err(Remark::general("The queues get too long for a Markov chain: the design is overloaded or nearly so.")

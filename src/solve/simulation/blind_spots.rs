@@ -1,21 +1,22 @@
 //! What a run has seen too little of. Its intervals come from what it saw, so they cannot show that.
 
-use crate::network::{Chain, Network, Part, Scheduling, Traffic, Visit};
+use crate::network::{Network, Part, Population, Traffic, Workload};
 use crate::quantity::Law;
-use crate::solve::figures::value;
-use crate::solve::{Remark, Solution};
+use crate::solve::figures::{Figure, WorkloadResult, value};
+use crate::solve::{Remark, Solution, memory, reach};
 
 /// A run that has seen fewer bursts than this cannot tell how long their queues get.
 const FEWEST_BURSTS: f64 = 200.0;
 /// What a run meets fewer times than this, it has hardly met.
-const FEWEST_MEETINGS: f64 = 10.0;
+pub const FEWEST_MEETINGS: f64 = 10.0;
+pub const OFTEN: f64 = 1000.0;
 /// In a run with fewer visits anywhere, many things are rare, and the wide intervals say so.
 const LONG_RUN: f64 = 1e5;
-/// Leaving out less than this share of a figure does no harm.
-const TRIFLE: f64 = 0.02;
+
 /// A queue of this many jobs, known no better than to this share, may only have begun to grow to its length.
 const LONG_QUEUE: f64 = 100.0;
 const VAGUE: f64 = 0.15;
+const MOST_PLACES: u32 = 1_000_000;
 
 pub struct Sample<'a> {
     pub network: &'a Network,
@@ -30,16 +31,18 @@ fn because(part: Part, cause: &str) -> Remark {
 }
 
 impl Sample<'_> {
-    /// Something so rare that the run hardly met it, and yet weighty enough to spoil its averages.
-    pub fn rarity(&self) -> Option<Remark> {
+    /// What the run has missed that is weighty enough to spoil its averages.
+    pub fn omission(&self) -> Option<Remark> {
         if self.has_finished_nothing() {
             return Some(Remark::general("No request finished within the run, so it has no averages to give."));
         }
-        let times =
-            self.rare_times().map(|visit| (visit, "has very long times so rarely that the run hardly met them"));
-        let (visit, cause) = times
-            .or_else(|| Some((self.rare_visit()?, "takes very long for jobs so rare that the run hardly met them")))?;
-        Some(because(Part::Node(self.network.visits[visit].node), cause))
+        let rare_path =
+            || Some(self.because(self.rare_path()?, "takes very long for jobs so rare that the run hardly met them"));
+        self.rare_times()
+            .or_else(rare_path)
+            .or_else(|| self.backlog_of_users())
+            .or_else(|| self.starved_source())
+            .or_else(|| self.collapse())
     }
 
     /// A queue so near its limit that the run saw too few of its swings.
@@ -52,11 +55,11 @@ impl Sample<'_> {
         Some(because(part, "has a queue that swings too slowly for the run to find its mean length"))
     }
 
-    fn meetings(&self, visit: usize) -> f64 {
+    pub fn meetings(&self, visit: usize) -> f64 {
         value(self.solution.visits[visit].throughput) * self.time
     }
 
-    fn is_long(&self) -> bool {
+    pub fn is_long(&self) -> bool {
         (0..self.network.visits.len()).any(|visit| self.meetings(visit) > LONG_RUN)
     }
 
@@ -66,57 +69,86 @@ impl Sample<'_> {
     }
 
     /// A visit whose rare, long times the run has hardly met, although they cause much of its waiting.
-    fn rare_times(&self) -> Option<usize> {
-        let is_blind = |(index, visit): &(usize, &Visit)| match (&visit.time, self.meetings(*index)) {
-            (Some(Law::Bursts { spells, .. }), _) => self.time < FEWEST_BURSTS * (spells[0] + spells[1]),
-            (Some(law), draws @ 1000.0..) if self.network.nodes[visit.node].component().is_some() => {
-                law.rare_square(FEWEST_MEETINGS / draws) > 0.25 * law.mean_square()
+    fn rare_times(&self) -> Option<Remark> {
+        self.network.visits.iter().enumerate().find_map(|(index, visit)| match (&visit.time, self.meetings(index)) {
+            (Some(Law::Bursts { spells, .. }), _) => (self.time < FEWEST_BURSTS * (spells[0] + spells[1]))
+                .then(|| self.because(index, "has bursts so far apart that the run met too few")),
+            (Some(law), draws @ OFTEN..) if self.network.nodes[visit.node].component().is_some() => {
+                (law.rare_square(FEWEST_MEETINGS / draws) > 0.25 * law.mean_square())
+                    .then(|| self.because(index, "has very long times so rarely that the run hardly met them"))
             }
-            _ => false,
-        };
-        self.network.visits.iter().enumerate().find(is_blind).map(|(index, _)| index)
+            _ => None,
+        })
     }
 
-    /// Its requests or rounds a second.
-    fn rate(&self, chain: &Chain) -> f64 {
-        match (chain.population.rate(), chain.workload) {
-            (Some(rate), _) => rate,
-            (None, Some(workload)) => value(self.solution.workloads[workload].throughput),
-            (None, None) => value(self.solution.visits[chain.start].throughput),
-        }
+    /// Users whose requests take far longer than those that finished in the run, by Little's law.
+    fn backlog_of_users(&self) -> Option<Remark> {
+        // Users who may wait for ever have a note of their own.
+        memory::starvation(self.network, self.traffic).is_none().then_some(())?;
+        let is_behind = |(workload, figures): &(&Workload, &WorkloadResult)| {
+            let (Population::Closed { jobs }, Some(rate), Some(time)) =
+                (workload.population, figures.throughput, figures.response_time)
+            else {
+                return false;
+            };
+            let most = |figure: Figure| figure.value + 2.0 * figure.error.unwrap_or(0.0);
+            let accounted = most(rate) * (most(time) + self.network.visits[workload.start].mean_time());
+            value(figures.loss_rate) == 0.0 && accounted < 0.9 * f64::from(jobs)
+        };
+        let (workload, _) = self.network.workloads.iter().zip(&self.solution.workloads).find(is_behind)?;
+        Some(self.because(workload.start, "has more users than the run could serve often enough"))
     }
 
-    /// A visit that the run has hardly met, although it takes long enough to matter.
-    fn rare_visit(&self) -> Option<usize> {
-        let Self { network, traffic, .. } = self;
-        self.is_long().then_some(())?;
-        let flow =
-            |visit: usize| traffic.chains.iter().map(|chain| self.rate(chain) * chain.visits[visit]).sum::<f64>();
-        let matters = |index: usize, flow: f64| {
-            let (visit, node) = (&network.visits[index], network.node_of(index));
-            let lengthens = |chain: &Chain| {
-                let response = chain.workload.and_then(|workload| self.solution.workloads[workload].response_time);
-                let is_common = self.rate(chain) * self.time > FEWEST_MEETINGS;
-                is_common && response.is_some_and(|time| chain.visits[index] * visit.mean_time() > TRIFLE * time.value)
-            };
-            // Jobs that come during one long service wait for the rest of it (Pollaczek, 1930).
-            let wait = flow * visit.time.as_ref().map_or(0.0, Law::mean_square) / 2.0;
-            let is_delayed = |other: &usize| {
-                let stay = self.solution.visits[*other].response_time;
-                self.meetings(*other) > 1000.0 && wait > TRIFLE * value(stay)
-            };
-            let holds_up =
-                node.component().is_some_and(|own| own.scheduling != Scheduling::Sharing && own.host.is_none());
-            flow * visit.mean_time() > TRIFLE
-                || traffic.chains.iter().any(lengthens)
-                || (holds_up && node.visits.iter().any(is_delayed))
+    /// Users can keep open jobs of a lower priority out for good, and those may be too few for their queue to show it.
+    fn starved_source(&self) -> Option<Remark> {
+        let Self { network, solution, .. } = self;
+        (network.closed_jobs() > 0 && network.visits.iter().any(|visit| visit.priority != 0) && self.is_long())
+            .then_some(())?;
+        let is_starved = |(workload, figures): &(&Workload, &WorkloadResult)| {
+            workload.population.rate() > Some(0.0) && value(figures.throughput) + value(figures.loss_rate) == 0.0
         };
-        let is_service =
-            |visit: &usize| traffic.chains.iter().all(|chain| chain.start != *visit || chain.workload.is_none());
-        let rare = (0..network.visits.len()).filter(|visit| self.meetings(*visit) < FEWEST_MEETINGS).filter(is_service);
-        // A visit that jobs are kept from, or choose not to make, is not rare but absent.
-        rare.map(|visit| (visit, flow(visit)))
-            .find(|(visit, flow)| flow * self.time < 3.0 * FEWEST_MEETINGS && matters(*visit, *flow))
-            .map(|(visit, _)| visit)
+        let (workload, _) = network.workloads.iter().zip(&solution.workloads).find(is_starved)?;
+        Some(self.because(
+            workload.start,
+            "had no job finish in the run, and users of a higher priority may keep its jobs out for good",
+        ))
     }
+
+    /// A component that slows down as it fills can collapse once in a very long while, and then stay so for longer still.
+    fn collapse(&self) -> Option<Remark> {
+        let Self { network, solution, .. } = self;
+        let mut slowing = network.components().filter(|(_, component)| !component.speeds.is_sorted());
+        let (node, _) = slowing.find(|(node, component)| {
+            let open = network.nodes[*node].visits.iter().filter(|visit| self.traffic.open_flow(**visit) > 0.0);
+            let work: f64 =
+                open.map(|visit| self.meetings(*visit) / self.time * network.visits[*visit].mean_time()).sum();
+            let room = component.buffer.and_then(|buffer| network.nodes[buffer].buffer()?.capacity);
+            let seen: f64 =
+                component.buffer.into_iter().chain([*node]).map(|own| value(solution.nodes[own].jobs)).sum();
+            let most = room.map_or(component.speeds.len(), |places| places.min(MOST_PLACES) as usize + 1);
+            // A pool or a caller's replicas may be there to keep it from filling.
+            let visits = &network.nodes[*node].visits;
+            let is_guarded = || {
+                !network.nodes[*node].pools.is_empty()
+                    || reach::called_from(network, 0..network.visits.len()).iter().any(|called| visits.contains(called))
+            };
+            mean_jobs(work, &component.speeds, most) > 2.0 * seen + 1.0 && !is_guarded()
+        })?;
+        Some(because(Part::Node(node), "slows down as it fills, and may collapse for longer than any run can show"))
+    }
+
+    fn because(&self, visit: usize, cause: &str) -> Remark {
+        because(Part::Node(self.network.visits[visit].node), cause)
+    }
+}
+
+/// Of a birth-and-death queue with room for `most` jobs.
+fn mean_jobs(work: f64, speeds: &[f64], most: usize) -> f64 {
+    let (mut last, mut mean) = (1.0, 0.0);
+    for jobs in 1..=most {
+        // Both are kept relative to the total weight so far.
+        let weight = last * work / speeds[jobs.min(speeds.len()) - 1];
+        (last, mean) = (weight / (1.0 + weight), (mean + jobs as f64 * weight) / (1.0 + weight));
+    }
+    mean
 }

@@ -160,7 +160,7 @@ impl Run<'_> {
     fn blind_spot(&self, solution: &Solution, batches: &Batches) -> Option<Remark> {
         let sample = Sample { network: self.setup.plan.network, traffic: self.traffic, solution, time: batches.time() };
         // Streams that keep their rhythms differ for good, which is no sign of a slow queue.
-        sample.rarity().or_else(|| sample.slow_queue().filter(|_| !self.keeps_rhythm))
+        sample.omission().or_else(|| sample.slow_queue().filter(|_| !self.keeps_rhythm))
     }
 
     /// The widest relative half-width among the figures that the precision is about.

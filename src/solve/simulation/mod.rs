@@ -7,6 +7,7 @@ mod clock;
 mod histogram;
 mod measuring;
 mod provocation;
+mod rare_paths;
 mod sampler;
 mod saturation;
 mod settling;
@@ -98,7 +99,10 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Answe
     let is_stable = capacity.known_stable || capacity.factor.is_some_and(|factor| factor.value > 1.0);
     Ok(match run.measure()? {
         Measured::Steady(solution) => Ok(*solution),
-        Measured::Blind(solution) if !is_stable => Err(Refusal::Declined(solution.notes)),
+        // The search for the largest load has missed as much.
+        Measured::Blind(solution) if !is_stable || question.limit == Limit::Unknown => {
+            Err(Refusal::Declined(solution.notes))
+        }
         Measured::Blind(solution) | Measured::Unsettled(solution) => {
             let Solution { notes, bottleneck, max_load_factor, .. } = *solution;
             let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
