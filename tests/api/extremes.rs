@@ -128,6 +128,7 @@ fn a_short_run_does_not_pass_over_a_crowd_a_collapse_or_starvation() {
     );
     let starving = r#"Source(name: "In", rate: 1e-9), Users(name: "U", class: "u", count: 2, think: Exp("1 ms")),
         Component(name: "A", time: Fixed(1), scheduling: Priority, classes: {"u": (priority: 1)})"#;
+    assert_eq!(short_run(&model(crowd, "In>A; A>In", "")).unwrap().nodes["A"].offered_load, None);
     for (design, cause) in [
         (model(crowd, "In>A; A>In", ""), "no averages"),
         (model(&thrashing, "In>B; B>A", ""), "may collapse"),

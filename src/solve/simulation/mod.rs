@@ -106,7 +106,12 @@ fn simulate(question: Question, setup: Setup, options: &Options) -> Result<Answe
         Measured::Blind(solution) | Measured::Unsettled(solution) => {
             let Solution { notes, bottleneck, max_load_factor, .. } = *solution;
             let outcome = if is_stable { Outcome::Stable } else { Outcome::Overloaded };
-            Ok(Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) })
+            let mut bare = Solution { outcome, max_load_factor, ..overloaded(bottleneck, None, notes) };
+            // An offered load counts only the Sources, so a server that users keep busy would look idle.
+            if is_stable && network.closed_jobs() > 0 {
+                bare.nodes.iter_mut().chain(&mut bare.hosts).for_each(|figures| figures.offered_load = None);
+            }
+            Ok(bare)
         }
         Measured::Growing(part) => Ok(overloaded(part, None, vec![Remark::general(NOT_FOUND)])),
     })
