@@ -34,7 +34,9 @@ fn is_later(format: &Quantity) -> bool {
 }
 
 pub fn is_newer(text: &str) -> bool {
-    stated_format(text).is_some_and(|format| is_later(&format))
+    // What this version wrote need not be parsed, which matters to the editor's copy of unsaved work every second.
+    !text.starts_with(&format!("Project(\n    format: {FORMAT},"))
+        && stated_format(text).is_some_and(|format| is_later(&format))
 }
 
 pub fn read(text: &str) -> Result<Model, ReadError> {
