@@ -1,8 +1,8 @@
 //! The stops that jobs make, turned into nodes and attachments. A node with several stops gets a class for each.
 
 use super::assembly::{Assembly, Names};
-use super::search::reachable;
 use crate::model::{Attachment, ClassTime, Component, Kind, Node, NodeKind, Source, Users};
+use crate::network::search::reachable;
 use crate::quantity::{Distribution, Quantity};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;

@@ -16,7 +16,7 @@ mod load;
 mod opened;
 mod pmif;
 pub mod ron;
-mod search;
+
 mod stations;
 mod stored;
 mod uml;

@@ -6,6 +6,7 @@ pub mod lifted;
 mod origins;
 pub mod overlay;
 mod paths;
+pub mod search;
 pub mod sparse;
 mod traffic;
 mod wires;

@@ -1,5 +1,6 @@
 //! Which pools a job stays in while it is on the wire.
 
+use super::search::reachable;
 use crate::model::{Attachment, Id, Kind, Model};
 use indexmap::IndexSet;
 
@@ -7,11 +8,7 @@ use indexmap::IndexSet;
 fn pools_at<'a>(model: &'a Model, name: &'a str, beyond: impl Fn(&str) -> Vec<&'a str>) -> Vec<Id> {
     let is_router =
         |name: &str| model.find(name).and_then(|id| model.node(id)).is_some_and(|node| node.tag() == Kind::Router);
-    let (mut reached, mut next) = (IndexSet::from([name]), 0);
-    while let Some(name) = reached.get_index(next).copied() {
-        reached.extend(if is_router(name) { beyond(name) } else { Vec::new() });
-        next += 1;
-    }
+    let reached = reachable([name], |name| if is_router(name) { beyond(name) } else { Vec::new() });
     let ends: Vec<&str> = reached.into_iter().filter(|name| !is_router(name)).collect();
     let candidates = ends.first().into_iter().flat_map(|first| model.mentioning(first));
     let common = candidates.filter(|pool| ends.iter().all(|end| model.mentioning(end).contains(pool)));

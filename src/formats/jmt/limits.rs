@@ -2,10 +2,10 @@
 
 use super::parameters::{Part, named, number, number_in, unsupported, value};
 use super::simulation::Reader;
-use crate::formats::search::reachable;
 use crate::formats::stations::{Place, Population, Region, Room};
 use crate::formats::{ReadError, xml};
 use crate::model::{Kind, WhenFull};
+use crate::network::search::reachable;
 use crate::quantity::Quantity;
 use indexmap::IndexSet;
 

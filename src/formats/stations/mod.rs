@@ -8,8 +8,8 @@ mod visits;
 pub use placing::spread_out;
 pub use visits::Demand;
 
-use super::search;
 use crate::model::{Kind, Routing, Scheduling, WhenFull};
+use crate::network::search;
 use crate::quantity::{Distribution, Quantity};
 use indexmap::{IndexMap, IndexSet};
 

@@ -1,8 +1,8 @@
 //! The nodes and edges of one activity, and what follows from their shape alone.
 
 use super::xmi::{self, Part, Xmi};
-use crate::formats::search::reachable;
 use crate::formats::{ReadError, xml};
+use crate::network::search::reachable;
 use indexmap::IndexSet;
 use petgraph::algo::dominators::{self, Dominators};
 use petgraph::graphmap::DiGraphMap;

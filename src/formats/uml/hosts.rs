@@ -3,8 +3,8 @@
 use super::Translator;
 use super::xmi::{self, Part, Xmi};
 use crate::formats::assembly::stand_in;
-use crate::formats::search::reachable;
 use crate::model::{Host, Pool, Scheduling, WhenFull};
+use crate::network::search::reachable;
 use crate::quantity::Expect;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;

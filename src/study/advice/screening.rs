@@ -73,7 +73,7 @@ impl Search<'_> {
         }
         let standing = self.judge.screen(&setting(self.knobs, sizes))?;
         let weight = |run: &crate::study::Results| {
-            let is_slow = run.quality != Quality::Exact || run.method == Engine::Markov.name();
+            let is_slow = run.quality != Quality::Exact || run.engine == Engine::Markov;
             (1.0 + run.nodes.len() as f64 / 10.0) * if is_slow { 8.0 } else { 1.0 }
         };
         self.spent += standing.runs.iter().map(weight).sum::<f64>().max(1.0);

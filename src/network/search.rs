@@ -1,4 +1,4 @@
-//! Breadth-first search, for the graphs that the readers keep in forms of their own.
+//! Breadth-first search, for graphs that are kept in forms of their own.
 
 use indexmap::IndexSet;
 use std::hash::Hash;
